@@ -1,0 +1,1 @@
+"""Instrument drivers. They know nothing of boiling."""

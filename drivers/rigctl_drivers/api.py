@@ -1,0 +1,112 @@
+"""What a driver is. A lab's own driver subclasses `Driver` and names it in the entry-point group
+"rigctl.drivers"."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+
+class DriverError(Exception):
+    """An exchange failed: no reply, a bad reply, or a refusal."""
+
+
+class LinkError(DriverError):
+    """The link is down, and must be opened again."""
+
+
+class SettingsError(ValueError):
+    """Mistakes in an instrument's table: (key, what is wrong and how to mend it)."""
+
+    def __init__(self, problems: list[tuple[str, str]]) -> None:
+        super().__init__("; ".join(f"{key}: {fix}" for key, fix in problems))
+        self.problems = problems
+
+
+class Stream(Protocol):
+    """Bytes to and from a bus. A broken link raises `OSError`."""
+
+    def send(self, data: bytes) -> None: ...
+
+    def receive(self, timeout: float) -> bytes:
+        """Whatever has arrived, waiting up to `timeout` for the first byte; empty if none came."""
+
+    def pause(self, seconds: float) -> None:
+        """Waits on the stream's own clock, which may be virtual."""
+
+    def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Terminal:
+    """One thing that an instrument reads or sets."""
+
+    unit: str
+    """Of the values in `read` and `write`, as a rig file spells it; "switch" for 0 or 1."""
+    readable: bool = True
+    writable: bool = False
+    cold_junction: str | None = None
+    """For a thermocouple's voltage: the terminal that reads its cold junction."""
+    sensor: str | None = None
+    """The sensor to assume where the channel names none."""
+    span: tuple[float, float] | None = None
+    """The least and greatest values that can be written."""
+
+
+@dataclass(frozen=True)
+class Bad:
+    """A reading that failed, while the exchange itself went well."""
+
+    reason: str
+
+
+class Driver(ABC):
+    """One instrument. Only one thread uses it at a time, and every exchange has a timeout.
+
+    A power supply has the terminals "voltage", "current" and "protection" (a switch: its own
+    protection has acted) to read; "voltage_setpoint", "current_limit" and "overvoltage" to write;
+    and the switch "output" for both.
+    """
+
+    bus: str
+    """Instruments with the same `bus` share one stream and one worker."""
+    terminals: Mapping[str, Terminal]
+
+    @abstractmethod
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        """Checks the instrument's table, with no I/O. Raises `SettingsError`."""
+
+    @abstractmethod
+    def open(self) -> Stream:
+        """Opens the real link. Raises `LinkError`."""
+
+    @abstractmethod
+    def connect(self, stream: Stream, reads: tuple[str, ...]) -> str:
+        """Identifies the instrument and readies it to read these terminals. Drives no output."""
+
+    @abstractmethod
+    def read(self) -> dict[str, float | Bad]:
+        """One reading of each terminal named in `connect`."""
+
+    @abstractmethod
+    def write(self, terminal: str, value: float) -> None:
+        """Sets a terminal, or raises `DriverError`."""
+
+    @abstractmethod
+    def make_safe(self) -> None:
+        """Turns off what is never safe on, a supply's output or an enable pin, and checks it."""
+
+    def arm(self, seconds: float) -> bool:
+        """Starts the instrument's own watchdog, or closes its contactor. False if it has none."""
+        return False
+
+    def feed(self) -> None:  # noqa: B027
+        """Called on every tick while armed."""
+
+    def disarm(self) -> None:  # noqa: B027
+        """Stops the watchdog, without turning anything on."""
+
+    @property
+    def watchdog(self) -> str | None:
+        """Once connected: what `arm` would set up, in a few words."""
+        return None

@@ -1,0 +1,3 @@
+from rigctl.cli.main import main
+
+main()

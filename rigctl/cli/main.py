@@ -1,0 +1,27 @@
+"""The `rigctl` command. Command modules import what is heavy only once they run."""
+
+import sys
+
+import typer
+
+from rigctl.physics.errors import InputError
+
+app = typer.Typer(
+    help="Runs pool-boiling experiments.",
+    no_args_is_help=True,
+    add_completion=False,
+    rich_markup_mode=None,
+    pretty_exceptions_enable=False,
+)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        # A console that is not UTF-8 gets a stand-in for ″ or Δ, never a crash.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    try:
+        app(prog_name="rigctl")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)

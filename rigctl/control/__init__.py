@@ -1,0 +1,1 @@
+"""Loops, interlocks, steady state and the sequence. No I/O and no clock."""

@@ -1,0 +1,1 @@
+"""Fluids, sensor curves, the reduction, uncertainty, correlations and fits. No I/O."""

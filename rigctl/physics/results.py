@@ -1,0 +1,41 @@
+"""What the reduction gives. SI, with NaN where a value cannot be known."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class State(NamedTuple):
+    pressure: float
+    t_sat: float
+    t_wall: float
+    t_liquid: float
+    superheat: float
+    power: float
+    heat_flux: float
+    h: float
+
+
+class Local(NamedTuple):
+    """One wall sensor's own result. The angle is in degrees from the top."""
+
+    channel: str
+    angle: float
+    superheat: float
+    h: float
+
+
+@dataclass(frozen=True)
+class Result:
+    """A window of samples, reduced."""
+
+    state: State
+    u95_superheat: float
+    u95_heat_flux: float
+    u95_h: float
+    budget: Mapping[str, float] = field(default_factory=dict)
+    """Source -> its part of `u95_h`, largest first. The parts combine as a root sum of squares."""
+    extras: Mapping[str, float] = field(default_factory=dict)
+    """Further columns of points.csv, each named with its unit, such as `subcooling_K`."""
+    local: tuple[Local, ...] = ()
+    notes: tuple[str, ...] = ()

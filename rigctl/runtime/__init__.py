@@ -1,0 +1,1 @@
+"""Opens the instruments, keeps time, and serves clients."""

@@ -1,0 +1,1 @@
+"""Rig and plan files, as frozen and validated objects in SI."""

@@ -1,0 +1,1 @@
+"""A simulated rig behind byte-level emulators of its instruments."""
