@@ -1,0 +1,99 @@
+"""Turns a journal into a finished run, or writes a finished run at once."""
+
+import zlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from rigctl.spec.records import Ending, Event, Header, Point
+from rigctl.store import database
+from rigctl.store.archive import read_archive, write_archive
+from rigctl.store.contents import BLOCK, GROUPS, Array, Contents, columns_of, to_json
+from rigctl.store.folder import ARCHIVE, POINTS, refuse_run, replacing
+from rigctl.store.run import read_blocks, read_contents, reading, require_run
+from rigctl.store.tables import write_points
+
+
+def finish_run(folder: Path, ending: Ending, reason: str = "") -> None:
+    """Writes run.h5 and the tables, then removes the journal. Close the `Journal` first.
+
+    It can be cut short at any instant and called again. A finished run keeps its ending.
+    """
+    require_run(folder)
+    lock = database.claim(folder)
+    try:
+        contents = read_contents(folder)
+        if contents.ending is None:
+            with reading(folder) as reader:
+                length = len(reader)
+            finished = replace(contents, ending=ending, reason=reason)
+            _write(folder, finished, length, read_blocks(folder))
+        elif not (folder / POINTS).exists():
+            write_points(folder, contents.points)
+        # A journal that another program holds open on Windows is left, and ignored from now on.
+        with suppress(PermissionError):
+            database.remove_journal(folder)
+    finally:
+        database.release(lock)
+
+
+def write_run(
+    folder: Path,
+    header: Header,
+    times: Array,
+    groups: Mapping[str, Mapping[str, Array]],
+    points: Sequence[Point],
+    events: Sequence[Event],
+    ending: Ending = "completed",
+    reason: str = "",
+) -> None:
+    """Writes a reduction. `groups` is keyed as `header.units` is, and `times` never falls."""
+    refuse_run(folder)
+    units = {
+        group: {name: header.units.get(group, {}).get(name, "") for name in groups.get(group, {})}
+        for group in GROUPS
+    }
+    header = replace(header, units=units)
+    rows = [times, *(groups[group][name] for group, name in columns_of(header))]
+    samples = (
+        np.array([row[first : first + BLOCK] for row in rows], np.float64)
+        for first in range(0, len(times), BLOCK)
+    )
+    _write(folder, Contents(header, points, events, {}, ending, reason), len(times), samples)
+
+
+def _write(folder: Path, contents: Contents, length: int, samples: Iterable[Array]) -> None:
+    checksums: list[int] = []
+
+    def summed() -> Iterator[Array]:
+        for block in samples:
+            checksums.append(zlib.crc32(block.data))
+            yield block
+
+    with replacing(folder / ARCHIVE) as draft:
+        try:
+            write_archive(draft, contents, length, summed())
+        except RuntimeError as error:
+            # h5py's word for a disk that fills while the file is being closed.
+            raise OSError(f"cannot write {folder / ARCHIVE}: {error}") from error
+        if not _holds(draft, contents, checksums):
+            raise OSError(f"{folder / ARCHIVE} did not read back as it was written")
+        write_points(folder, contents.points)
+
+
+def _holds(path: Path, contents: Contents, checksums: Sequence[int]) -> bool:
+    columns = columns_of(contents.header)
+    with read_archive(path) as reader:
+        stored, length = reader.contents(), len(reader)
+        found = [
+            zlib.crc32(reader.read(first, min(first + BLOCK, length), columns).data)
+            for first in range(0, length, BLOCK)
+        ]
+    return (
+        found == checksums
+        and list(map(to_json, stored.points)) == list(map(to_json, contents.points))
+        and len(stored.events) == len(contents.events)
+    )
