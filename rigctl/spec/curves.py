@@ -1,0 +1,148 @@
+"""Points sorted into boiling curves, and the correlations' lines that go beside them."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from math import inf, isclose, isfinite
+from statistics import fmean
+
+from rigctl.physics.fluids import FluidData, load_fluid
+from rigctl.physics.sections import Roughness
+from rigctl.spec.records import Point
+
+_SAME_SETPOINT = 0.001
+_SAME_PRESSURE = 0.05
+"""How far a pressure that no loop holds may wander within one curve."""
+
+
+@dataclass(frozen=True)
+class Series:
+    """Points of one fluid, pressure, specimen and direction, by rising heat flux."""
+
+    points: tuple[Point, ...]
+    label: str
+    curve: int
+    """Counts from 0. The rising and the falling series of one condition share it."""
+    fluid: str
+    pressure: float
+    specimen: str
+    roughness: Roughness | None
+    direction: str
+
+
+@dataclass(frozen=True)
+class Line:
+    """A correlation at one series' state. Empty where it does not apply; `notes` say why."""
+
+    name: str
+    heat_flux: tuple[float, ...]
+    superheat: tuple[float, ...]
+    h: tuple[float, ...]
+    notes: tuple[str, ...]
+
+
+def has_h(point: Point) -> bool:
+    state = point.result.state
+    return 0 < state.h < inf and 0 < state.heat_flux < inf
+
+
+def series_of(points: Iterable[Point]) -> list[Series]:
+    """Leaves out points with no h. Further points never change an earlier one's `curve`."""
+    conditions: list[list[Point]] = []
+    for point in filter(has_h, points):
+        for condition in conditions:
+            if _alike(condition[0], point):
+                condition.append(point)
+                break
+        else:
+            conditions.append([point])
+
+    found = []
+    for curve, condition in enumerate(conditions):
+        first = condition[0]
+        pressure = first.pressure_setpoint
+        if not isfinite(pressure):
+            pressure = fmean(point.result.state.pressure for point in condition)
+        words = [first.fluid, f"{pressure / 1e3:.4g} kPa" if isfinite(pressure) else ""]
+        if any(other[0].specimen != first.specimen for other in conditions):
+            words.append(first.specimen)
+        elif first.roughness and any(other[0].roughness != first.roughness for other in conditions):
+            words.append(f"Ra {first.roughness.ra * 1e6:.3g} µm")
+        directions = dict.fromkeys(point.direction for point in condition)
+        for direction in directions:
+            passes = _passes([point for point in condition if point.direction == direction])
+            for members in passes:
+                sweep = f"sweep {members[0].sweep}" if len(passes) > 1 else ""
+                way = direction if len(directions) > 1 or direction == "falling" else ""
+                found.append(
+                    Series(
+                        points=tuple(sorted(members, key=_heat_flux)),
+                        label=", ".join(filter(None, [*words, sweep, way])),
+                        curve=curve,
+                        fluid=first.fluid,
+                        pressure=pressure,
+                        specimen=first.specimen,
+                        roughness=first.roughness,
+                        direction=direction,
+                    )
+                )
+    return found
+
+
+def _heat_flux(point: Point) -> float:
+    return point.result.state.heat_flux
+
+
+def _alike(a: Point, b: Point) -> bool:
+    if (a.fluid, a.specimen, a.roughness) != (b.fluid, b.specimen, b.roughness):
+        return False
+    if isfinite(a.pressure_setpoint) and isfinite(b.pressure_setpoint):
+        return isclose(a.pressure_setpoint, b.pressure_setpoint, rel_tol=_SAME_SETPOINT)
+    first, second = a.result.state.pressure, b.result.state.pressure
+    if not (isfinite(first) or isfinite(second)):
+        return True
+    return isclose(first, second, rel_tol=_SAME_PRESSURE)
+
+
+def _passes(points: Sequence[Point]) -> list[list[Point]]:
+    """A sweep that goes over the same heat fluxes again, say with a pump on, stands apart."""
+    passes: list[list[Point]] = []
+    for _, members in groupby(points, lambda point: point.sweep):
+        sweep = list(members)
+        if passes and not _overlap(passes[-1], sweep):
+            passes[-1] += sweep
+        else:
+            passes.append(sweep)
+    return passes
+
+
+def _overlap(a: Sequence[Point], b: Sequence[Point]) -> bool:
+    low = max(min(map(_heat_flux, points)) for points in (a, b))
+    high = min(max(map(_heat_flux, points)) for points in (a, b))
+    return high > 1.1 * low
+
+
+def correlation_line(name: str, series: Series, properties: FluidData, count: int = 25) -> Line:
+    """Spans a little more than the series. `properties` are the rig's. This loads CoolProp."""
+    from rigctl.physics.correlations import predict
+
+    fluid = load_fluid(series.fluid, properties)
+    states: list[tuple[float, float | None]]
+    if name == "pasha":
+        # It needs a measured superheat, so it exists only at the points.
+        states = [(_heat_flux(point), point.result.state.superheat) for point in series.points]
+    else:
+        low, high = _heat_flux(series.points[0]) / 1.25, _heat_flux(series.points[-1]) * 1.25
+        states = [(low * (high / low) ** (n / (count - 1)), None) for n in range(count)]
+    fluxes, hs = [], []
+    notes: dict[str, None] = {}
+    for heat_flux, superheat in states:
+        prediction = predict(
+            name, fluid, series.pressure, series.roughness, heat_flux=heat_flux, superheat=superheat
+        )
+        notes |= dict.fromkeys(prediction.notes)
+        if prediction.h:
+            fluxes.append(heat_flux)
+            hs.append(prediction.h)
+    superheats = tuple(heat_flux / h for heat_flux, h in zip(fluxes, hs, strict=True))
+    return Line(name, tuple(fluxes), superheats, tuple(hs), tuple(notes))
