@@ -71,6 +71,10 @@ class Driver(ABC):
     bus: str
     """Instruments with the same `bus` share one stream and one worker."""
     terminals: Mapping[str, Terminal]
+    line_settings: str = ""
+    """A serial line's speed and format, on which all instruments of one `bus` must agree."""
+    notes: tuple[str, ...] = ()
+    """What the operator should know, such as a protection that the instrument lacks."""
 
     @abstractmethod
     def __init__(self, settings: Mapping[str, Any]) -> None:

@@ -1,0 +1,150 @@
+"""Conversations in lines of text, kept in step through timeouts and garbage."""
+
+import math
+import re
+from collections.abc import Callable, Iterator
+from typing import TypeVar
+
+from rigctl_drivers.api import Bad, DriverError, LinkError
+from rigctl_drivers.wire import Refused, Wire
+
+T = TypeVar("T")
+
+NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+_NUMBER = re.compile(rf"({NUMBER}) ?[VAW]?")
+_SWITCH = {"0": 0.0, "1": 1.0, "+0": 0.0, "+1": 1.0, "OFF": 0.0, "ON": 1.0}
+# SCPI writes 9.9E37 for an overload and 9.91E37 for "not a number".
+_OVERLOAD = 9.8e37
+
+
+def parse_number(reply: str) -> float:
+    """A number, with the unit that some supplies add. Like every parser, raises `ValueError`."""
+    match = _NUMBER.fullmatch(reply.strip())
+    if not match or not math.isfinite(value := float(match[1])):
+        raise ValueError("not a number")
+    return value
+
+
+def parse_reading(reply: str) -> float | Bad:
+    value = parse_number(reply)
+    return value if abs(value) < _OVERLOAD else Bad("overload or open circuit")
+
+
+def parse_switch(reply: str) -> float:
+    value = _SWITCH.get(reply.upper())
+    if value is None:
+        raise ValueError("neither on nor off")
+    return value
+
+
+class Lines:
+    """Queries and their replies.
+
+    Replies come in order but carry no tag, so after a failure the next line may answer an earlier
+    query. The identity query then serves as a marker: whatever precedes its reply is stale.
+    Where there is none, the query itself is sent once only to flush the line.
+    """
+
+    def __init__(self, wire: Wire, end: str = "\n", *, prefix: str = "", gap: float = 0.0) -> None:
+        """`prefix` addresses one of several instruments. `gap` is left after each reply."""
+        self._wire = wire
+        self._end = end
+        self._prefix = prefix
+        self._gap = gap
+        self._marker: tuple[str, str] | None = None
+        self._in_step = True
+        self._owed = 0
+        """Markers, or without one queries, whose replies may yet come."""
+
+    def send(self, command: str) -> None:
+        self._wire.send(f"{self._prefix}{command}{self._end}".encode("ascii"))
+
+    def _replies(self, query: str, heard: bytearray) -> Iterator[str]:
+        self.send(query)
+        partial = b""
+        for chunk in self._wire.chunks():
+            heard += chunk
+            *whole, partial = (partial + chunk).replace(b"\r", b"\n").split(b"\n")
+            for line in whole:
+                reply = line.decode("latin-1").strip(" \t\x11\x13")
+                if reply and reply.startswith(self._prefix):
+                    yield reply[len(self._prefix) :]
+
+    def _answered(self) -> None:
+        self._in_step, self._owed = True, 0
+        if self._gap:
+            self._wire.pause(self._gap)
+
+    def identify(self, query: str, accepts: Callable[[str], object], attempts: int = 2) -> str:
+        """Starts a conversation. Lines that cannot be an identity are left over from another."""
+        self._marker = None
+        heard = bytearray()
+        for attempt in range(attempts):
+            self._wire.drain()
+            for reply in self._replies(query, heard):
+                if reply.isascii() and reply.isprintable() and accepts(reply):
+                    self._marker = query, reply
+                    self._answered()
+                    self._owed = attempt
+                    return reply
+        raise self._wire.no_reply(query, bytes(heard))
+
+    def _get_in_step(self, query: str) -> None:
+        probe, marker = self._marker or (query, None)
+        heard = bytearray()
+        seen = False
+        self._owed += 1
+        for reply in self._replies(probe, heard):
+            # Half a stale line may be stuck to the front of the marker.
+            if marker is None or reply.endswith(marker):
+                seen = True
+                self._owed -= 1
+                if self._owed == 0:
+                    break
+        if not seen:
+            raise self._wire.no_reply(probe, bytes(heard))
+        if self._gap:
+            self._wire.pause(self._gap)
+
+    def ask(self, query: str, parse: Callable[[str], T]) -> T:
+        """`parse` raises `ValueError` for a reply that makes no sense, or `Refused`."""
+        stale = self._wire.drain().strip(b"\r\n\x11\x13") and not self._prefix
+        if stale or not self._in_step:
+            self._get_in_step(query)
+        self._in_step = False
+        heard = bytearray()
+        for reply in self._replies(query, heard):
+            if self._marker and reply == self._marker[1] and self._owed:
+                self._owed -= 1
+                continue
+            try:
+                value = parse(reply)
+            except ValueError as error:
+                raise DriverError(f"bad reply to {query}: {reply[:60]!r} ({error})") from None
+            except Refused:
+                self._answered()
+                raise
+            self._answered()
+            return value
+        self._owed += self._marker is None
+        raise self._wire.no_reply(query, bytes(heard))
+
+    def ask_urgently(self, command: str, parse: Callable[[str], T]) -> T:
+        """For a command that must go out even if no reply ever gets back."""
+        if not self._in_step:
+            self.send(command)
+        return self.ask(command, parse)
+
+    def knows(self, query: str, parse: Callable[[str], object]) -> bool:
+        """Whether an optional query is answered. Silence counts only if the instrument is there."""
+        try:
+            self.ask(query, parse)
+        except Refused:
+            return False
+        except LinkError:
+            raise
+        except DriverError:
+            self._get_in_step(query)
+            self._in_step = True
+            return False
+        return True

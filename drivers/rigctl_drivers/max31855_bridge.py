@@ -1,0 +1,118 @@
+"""MAX31855 and MAX31865 boards behind a microcontroller that runs drivers/firmware/bridge."""
+
+import math
+import re
+from collections.abc import Mapping
+from functools import partial, reduce
+from operator import xor
+from typing import Any
+
+from rigctl_drivers.api import Bad, DriverError, Terminal
+from rigctl_drivers.lines import Lines
+from rigctl_drivers.links import read_link
+from rigctl_drivers.max318xx import decode_max31855, decode_max31865, thermocouple_terminals
+from rigctl_drivers.settings import OHMS, SECONDS, Settings
+from rigctl_drivers.wire import Refused, WiredDriver
+
+_IDENTITY = re.compile(r"rigctl,max31855-bridge,([0-9]{1,2}),.*")
+_WORDS = re.compile(r"([0-9A-Fa-f,]+)\*([0-9A-Fa-f]{2})")
+_LONGEST_ARM_MS = 600_000
+
+
+def parse_words(reply: str, digits: int, count: int | None = None) -> list[int]:
+    if reply == "ERR":
+        raise Refused("the bridge has no such chips, or did not understand")
+    match = _WORDS.fullmatch(reply)
+    if not match:
+        raise ValueError("not a list of frames")
+    if reduce(xor, match[1].encode()) != int(match[2], 16):
+        raise ValueError("wrong checksum")
+    words = match[1].split(",")
+    if any(len(word) != digits for word in words) or count not in (None, len(words)):
+        raise ValueError("wrong size or number of frames")
+    return [int(word, 16) for word in words]
+
+
+def _parse_ok(reply: str) -> None:
+    if reply != "OK":
+        raise ValueError("not OK")
+
+
+class Max31855Bridge(WiredDriver):
+    terminals = thermocouple_terminals(32) | {
+        f"rtd{n}": Terminal("ohm", sensor="pt100") for n in range(8)
+    }
+
+    def __init__(self, settings: Mapping[str, Any]) -> None:
+        with Settings(settings) as table:
+            self._use(read_link(table, baud=115200))
+            self._reference = table.quantity("rtd_reference", OHMS, "430 ohm")
+            self._startup = table.quantity("startup", SECONDS, "3 s")
+            self._has_contactor = table.flag("contactor")
+        self._lines = Lines(self._wire)
+        self._chips: set[int] = set()
+        self._rtds: set[int] = set()
+        self._parse_frames = partial(parse_words, digits=8)
+        self._parse_rtds = partial(parse_words, digits=4)
+        self._hold_ms = 0
+
+    def _identify(self) -> str:
+        self._hold_ms = 0
+        # Opening the port resets most boards, and their boot loader swallows what is sent.
+        attempts = max(2, math.ceil(self._startup / self._wire.timeout))
+        identity = self._lines.identify("*IDN?", _IDENTITY.fullmatch, attempts)
+        self._rtds = {int(name[3:]) for name in self._reads if name.startswith("rtd")}
+        self._chips = {int(name.removeprefix("cj")) for name in self._reads if name[0] != "r"}
+        fitted = int(identity.split(",")[2])
+        _require(self._chips, fitted, "MAX31855")
+        self._parse_frames = partial(parse_words, digits=8, count=fitted)
+        if self._rtds:
+            try:
+                fitted = len(self._lines.ask("RTD?", partial(parse_words, digits=4)))
+            except Refused:
+                fitted = 0
+            _require(self._rtds, fitted, "MAX31865")
+            self._parse_rtds = partial(parse_words, digits=4, count=fitted)
+        return identity
+
+    def read(self) -> dict[str, float | Bad]:
+        values: dict[str, float | Bad] = {}
+        if self._chips:
+            frames = self._lines.ask("READ?", self._parse_frames)
+            for n in self._chips:
+                values[str(n)], values[f"cj{n}"] = decode_max31855(frames[n])
+        if self._rtds:
+            words = self._lines.ask("RTD?", self._parse_rtds)
+            for n in self._rtds:
+                values[f"rtd{n}"] = decode_max31865(words[n], self._reference)
+        return {name: values[name] for name in self._reads}
+
+    def make_safe(self) -> None:
+        self._hold_ms = 0
+        if self._has_contactor:
+            self._lines.ask_urgently("ARM 0", _parse_ok)
+
+    def arm(self, seconds: float) -> bool:
+        if self._has_contactor:
+            self._hold_ms = min(max(round(seconds * 1000), 1), _LONGEST_ARM_MS)
+            self.feed()
+        return self._has_contactor
+
+    def feed(self) -> None:
+        if self._hold_ms:
+            self._lines.ask(f"ARM {self._hold_ms}", _parse_ok)
+
+    def disarm(self) -> None:
+        self.make_safe()
+
+    @property
+    def watchdog(self) -> str | None:
+        return "a contactor on the bridge's enable pin" if self._has_contactor else None
+
+
+def _require(wanted: set[int], fitted: int, chip: str) -> None:
+    if wanted and max(wanted) >= fitted:
+        raise DriverError(
+            f"the rig reads {chip} number {max(wanted)}, but the bridge has {fitted}, counted "
+            "from 0; mend the channel, or the list of pins in the sketch"
+        )

@@ -1,0 +1,123 @@
+"""What drivers on a wire share: the link, bounded waits, and checks of what is asked of them."""
+
+import math
+import time
+from abc import abstractmethod
+from collections.abc import Iterator
+
+from rigctl_drivers.api import Driver, DriverError, LinkError, Stream
+from rigctl_drivers.links import Link
+
+_MOST_BYTES = 1 << 16
+
+
+class NoReply(DriverError):
+    """Nothing that answers the request came in time."""
+
+
+class Refused(DriverError):
+    """The instrument answered, and the answer was no."""
+
+
+class Wire:
+    """A stream whose failures are `LinkError` and whose waits end, however much it babbles."""
+
+    def __init__(self, timeout: float) -> None:
+        self.stream: Stream | None = None
+        self.timeout = timeout
+
+    def _connected(self) -> Stream:
+        if self.stream is None:
+            raise LinkError("not connected")
+        return self.stream
+
+    def send(self, data: bytes) -> None:
+        try:
+            self._connected().send(data)
+        except OSError as error:
+            raise LinkError(f"the link is down: {error}") from error
+
+    def pause(self, seconds: float) -> None:
+        self._connected().pause(seconds)
+
+    def _receive(self, timeout: float) -> bytes:
+        try:
+            return self._connected().receive(timeout)
+        except OSError as error:
+            raise LinkError(f"the link is down: {error}") from error
+
+    def drain(self) -> bytes:
+        """What has arrived already."""
+        stale = b""
+        while len(stale) < _MOST_BYTES and (chunk := self._receive(0.0)):
+            stale += chunk
+        return stale
+
+    def chunks(self) -> Iterator[bytes]:
+        """What arrives until the line falls silent, for twice the timeout at most."""
+        # The real clock only cuts off a trickle, so on a virtual one the waits are repeatable.
+        deadline = time.monotonic() + self.timeout
+        wait, count = self.timeout, 0
+        while count < _MOST_BYTES and (chunk := self._receive(wait)):
+            yield chunk
+            count += len(chunk)
+            if time.monotonic() > deadline:
+                wait = 0.0
+
+    def no_reply(self, request: str, heard: bytes) -> NoReply:
+        if heard:
+            return NoReply(f"no valid reply to {request}, only {heard[:60]!r}")
+        return NoReply(f"no reply to {request} in {self.timeout:g} s")
+
+
+class WiredDriver(Driver):
+    """A subclass gives `_identify` and `read`, and `_write` if it has outputs."""
+
+    def _use(self, link: Link) -> None:
+        self._link = link
+        self._wire = Wire(link.timeout)
+        self._reads: tuple[str, ...] = ()
+        self.bus = link.bus
+        self.line_settings = link.line_settings
+
+    def open(self) -> Stream:
+        return self._link.open()
+
+    def connect(self, stream: Stream, reads: tuple[str, ...]) -> str:
+        for name in reads:
+            if name not in self.terminals or not self.terminals[name].readable:
+                raise DriverError(f"there is no terminal {name!r} to read")
+        self._wire.stream = stream
+        self._reads = reads
+        self.notes = ()
+        return self._identify()
+
+    @abstractmethod
+    def _identify(self) -> str: ...
+
+    def write(self, terminal: str, value: float) -> None:
+        found = self.terminals.get(terminal)
+        if found is None or not found.writable:
+            raise DriverError(f"there is no terminal {terminal!r} to set")
+        if not math.isfinite(value) or (found.unit == "switch" and value not in (0, 1)):
+            raise DriverError(f"{terminal} cannot be set to {value}")
+        if found.span:
+            low, high = found.span
+            # A conversion of units may leave the end of a range a rounding error outside it.
+            inside = min(max(value, low), high)
+            if not math.isclose(value, inside, abs_tol=1e-9):
+                raise DriverError(
+                    f"{terminal} takes {low:g} to {high:g} {found.unit}, not {value:g}"
+                )
+            value = inside
+        self._write(terminal, value + 0.0)  # No instrument should see "-0".
+
+    def _write(self, terminal: str, value: float) -> None:
+        raise NotImplementedError
+
+    def make_safe(self) -> None:
+        """Most instruments have nothing that is never safe on."""
+
+    def _note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes += (text,)
