@@ -1,0 +1,226 @@
+"""The plant as a whole: its parts stepped together, its true state, and its faults."""
+
+from math import ceil, inf, isnan
+from typing import TYPE_CHECKING
+
+from rigctl.physics.fluids import Fluid, FluidData, load_fluid
+from rigctl.physics.sections import Roughness, WaterTube
+from rigctl.spec.plan import Plan
+from rigctl.spec.rig import Rig
+from rigctl_sim.plant import roles
+from rigctl_sim.plant.boiling import BoilingCurve
+from rigctl_sim.plant.geometry import true_geometry
+from rigctl_sim.plant.heating import ElectricWall, WaterWall, water
+from rigctl_sim.plant.record import Record
+from rigctl_sim.plant.services import Services
+from rigctl_sim.plant.sizing import Sizes
+from rigctl_sim.plant.terminals import Terminals, make_probes
+from rigctl_sim.plant.vessel import Vessel
+from rigctl_sim.wiring import Wiring
+
+if TYPE_CHECKING:
+    from rigctl_sim.faults import Fault
+
+_LONGEST_STEP = 1.0
+_UNCOVERED_BELOW = 0.5
+_UNCOVERING_TIME = 120.0
+
+
+class Plant:
+    """The same rig, seed, plan and calls give the same numbers."""
+
+    def __init__(self, rig: Rig, seed: int = 0, plan: Plan | None = None) -> None:
+        self.rig, self.time = rig, 0.0
+        sizes = Sizes(rig, seed)
+        section, first = rig.section, plan.steps[0] if plan and plan.steps else None
+        fluid = self._load(first.fluid if first else rig.fluid)
+        start = sizes.option("start", sizes.get("ambient", 298.15))
+        span = self._span(plan, start)
+        if start > fluid.temperature_range[1] - 1:
+            # Such a fluid is no liquid at room temperature: the vessel was cooled to be filled.
+            start = sizes.get("start", min(span[0], 0.9 * fluid.temperature_range[1]))
+        self.vessel = Vessel(rig, sizes, fluid, start)
+        start = self.vessel.pool.temperature
+        self.geometry = true_geometry(section, sizes)
+        self._roughness = (first and first.roughness) or section.roughness
+        self.curve = BoilingCurve(sizes, fluid, self._roughness)
+        self.curve.set_pool(self.vessel.saturation, start)
+        rating = rig.heater.max_power if rig.heater else 50e3 * self.geometry.reported_area
+        litres = max(1.5e-3 * rating, 5e3 * self.geometry.volume, 0.3)
+        self.vessel.size(litres, self.curve.row.density, self.curve.row.heat_capacity)
+        self.section: ElectricWall | WaterWall = (
+            WaterWall(section, sizes, self.geometry, start)
+            if isinstance(section, WaterTube)
+            else ElectricWall(rig, sizes, self.geometry, rating, start)
+        )
+        self.services = Services(rig, sizes, self.vessel.pool, rating, span)
+        self.flow_lost = False
+        self.alarms: set[str] = set()
+        """The channels that a fault has put into alarm."""
+        self._uncovered_at = inf
+        self._record = Record()
+        self._probes = make_probes(self, sizes)
+        self._terminals = {name: Terminals(self, name, self._probes) for name in rig.instruments}
+        self.assumptions = sizes.assumptions()
+
+    @property
+    def heater_power(self) -> float:
+        """Into the test section: electrical, or from a water-heated tube's water."""
+        return self.section.power()
+
+    @property
+    def pressure(self) -> float:
+        return self.vessel.pressure
+
+    @property
+    def saturation(self) -> float:
+        return self.vessel.saturation
+
+    @property
+    def liquid(self) -> float:
+        return self.vessel.pool.temperature
+
+    @property
+    def wall(self) -> float:
+        """The boiling surface's mean temperature."""
+        return self.section.wall
+
+    @property
+    def room(self) -> float:
+        return self.services.temperature(roles.ROOM)
+
+    @property
+    def outputs(self) -> dict[str, float]:
+        return {name: actuator.value for name, actuator in self.services.actuators.items()}
+
+    def wiring(self, instrument: str) -> Wiring:
+        return self._terminals[instrument]
+
+    def true_h(self, start: float, end: float) -> float:
+        """The mean heat flux over the mean superheat; NaN unless both are positive."""
+        return self._record.h(start, end)
+
+    def advance(self, to_time: float) -> None:
+        if (span := to_time - self.time) < 1e-6:
+            return
+        steps = max(ceil(span / _LONGEST_STEP - 1e-6), 1)
+        for left in reversed(range(steps)):
+            self.time = to_time - left * span / steps
+            self._step(span / steps)
+
+    def recharge(self, fluid: str | None = None, roughness: Roughness | None = None) -> None:
+        """The operator changes the fluid or the specimen, and evacuates the vessel."""
+        vessel = self.vessel
+        if fluid:
+            vessel.fluid = self._load(fluid)
+        vessel.air, vessel.level = 0.0, 1.0
+        vessel.settle()
+        self._roughness = roughness or self._roughness
+        self.curve.recharge(vessel.fluid, self._roughness)
+        self.curve.set_pool(vessel.saturation, self.liquid)
+
+    def pressurise(self, pressure: float) -> None:
+        """Fills the vessel with a test gas, for a leak test."""
+        self.vessel.pressurise(pressure)
+
+    def inject(self, fault: "Fault") -> None:
+        name, target = fault.name, fault.target
+        if name.startswith("sensor-"):
+            for channel in [target] if target else roles.wall_channels(self.rig.section):
+                self._spoil_sensor(name, channel)
+        elif name == "dry-out":
+            self.curve.dry = self.curve.film = True
+        elif name == "heater-open":
+            self._cut_heat()
+        elif name == "cooling-lost":
+            self.services.cooling = 0.0
+        elif name == "leak":
+            self.vessel.leaking = True
+        elif name == "air":
+            self.vessel.air = 0.08 * self.pressure
+            self.vessel.settle()
+            self.services.cooling *= 0.8
+        elif name == "swapped-valves" and target:
+            self.services.swap(target)
+        elif name in ("low-level", "flow-lost", "emergency-stop"):
+            self._alarm(name, target)
+        else:
+            raise ValueError(f"{name} is no fault of the plant")
+
+    def _cut_heat(self) -> None:
+        if isinstance(self.section, ElectricWall):
+            self.section.broken = True
+        else:
+            self.flow_lost = True
+
+    def _alarm(self, name: str, channel: str | None) -> None:
+        section = self.rig.section
+        if name == "low-level":
+            self._uncovered_at = self.time + _UNCOVERING_TIME
+        elif name == "flow-lost" and isinstance(section, WaterTube) and channel == section.flow:
+            self.flow_lost = True
+        elif name == "flow-lost":
+            self.services.cooling = 0.0
+        if channel:
+            self.alarms.add(channel)
+
+    def _spoil_sensor(self, name: str, channel: str) -> None:
+        if (probe := self._probes.get(self.rig.channels[channel].source)) is None:
+            return
+        if name == "sensor-open":
+            probe.is_open = True
+        elif name == "sensor-stuck":
+            probe.is_stuck = True
+        elif name == "sensor-offset":
+            probe.add_offset()
+        elif self.rig.channels[channel].kind == "temperature":
+            probe.feel, probe.lag = lambda: self.liquid, 20.0
+        else:
+            probe.is_stuck = True
+
+    def _step(self, seconds: float) -> None:
+        vessel, services, section, curve = self.vessel, self.services, self.section, self.curve
+        pool = vessel.pool
+        curve.set_pool(vessel.saturation, pool.temperature, services.stirring)
+        if self.time > self._uncovered_at or vessel.level < _UNCOVERED_BELOW:
+            curve.dry = True
+        if isinstance(section, WaterWall):
+            self._feed_water(section)
+        section.step(seconds, curve, pool.temperature)
+        reference = (
+            pool.temperature if self.rig.section.reference == "liquid" else vessel.saturation
+        )
+        flux = section.heat / self.geometry.reported_area
+        self._record.add(self.time, flux, section.superheat(reference))
+        pool.capacity = vessel.charge * vessel.level * curve.row.heat_capacity
+        pool.heat += section.heat
+        services.step(seconds)
+        vessel.step(seconds, services.bodies.get(roles.ROOM), services.ambient)
+
+    def _feed_water(self, tube: WaterWall) -> None:
+        section, services = self.rig.section, self.services
+        assert isinstance(section, WaterTube)
+        tube.inlet, tube.flow = services.temperature(roles.WATER), tube.usual_flow
+        density = water(tube.inlet)[0]
+        if section.flow in services.processes:
+            tube.flow = services.processes[section.flow] * (
+                density if section.flow_is_volume else 1
+            )
+        for pump in services.actuators.values():
+            if pump.place == roles.FLOW:
+                to_mass = {"mass flow": 1.0, "volume flow": density}.get(pump.output.kind)
+                tube.flow = pump.value * to_mass if to_mass else tube.usual_flow * pump.effect
+        if self.flow_lost:
+            tube.flow = 0.0
+        if bath := services.bodies.get(roles.WATER):
+            bath.heat -= tube.power()
+
+    def _load(self, fluid: str) -> Fluid:
+        return load_fluid(fluid, self.rig.properties if fluid == self.rig.fluid else FluidData())
+
+    def _span(self, plan: Plan | None, start: float) -> tuple[float, float]:
+        """The coldest and the hottest pool to size the services for."""
+        states = {(step.fluid, step.pressure) for step in plan.steps} if plan else set()
+        wanted = [self._load(fluid).t_sat(pressure) for fluid, pressure in states if pressure]
+        wanted = [temperature for temperature in wanted if not isnan(temperature)]
+        return (min(wanted), max(*wanted, start)) if wanted else (start - 5, start + 40)

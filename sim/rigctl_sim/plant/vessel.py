@@ -1,0 +1,86 @@
+"""The pool and the vessel that holds it."""
+
+from math import exp
+
+from rigctl.physics.fluids import Fluid
+from rigctl.spec.rig import Rig
+from rigctl_sim.plant.services import Body
+from rigctl_sim.plant.sizing import Sizes
+
+_STEEL_HEAT_CAPACITY = 480.0
+_LIQUID_LEAK, _GAS_LEAK = 0.01 / 60, 0.002 / 60
+
+
+class Vessel:
+    """Closed, its pressure follows the pool. Open, the pool can be no hotter than saturation."""
+
+    def __init__(self, rig: Rig, sizes: Sizes, fluid: Fluid, start: float) -> None:
+        self.barometer = rig.barometer if isinstance(rig.barometer, float) else 101325.0
+        self.is_open = rig.vessel == "open"
+        self.fluid = fluid
+        self._sizes = sizes
+        self._offset = sizes.option("saturation_offset", 0.0)
+        self.pool, self.steel = Body(start, 1.0), Body(start, 1.0)
+        self.air = 0.0
+        """Its partial pressure."""
+        self.level = 1.0
+        """The share of the charge that is left."""
+        self.leaking = False
+        self._gas: float | None = None
+        self.settle()
+        self.steel.temperature = self.pool.temperature
+
+    def size(self, litres: float, density: float, heat_capacity: float) -> None:
+        sizes = self._sizes
+        self.charge = sizes.get("charge", litres * density / 1e3)
+        self.pool.capacity = self.charge * heat_capacity
+        self.steel.capacity = sizes.get("vessel_mass", 1.5 * litres) * _STEEL_HEAT_CAPACITY
+        self._contact = self.steel.capacity / sizes.get("vessel_lag", 20.0)
+        self._loss = sizes.get("vessel_loss", 0.3 * litres ** (2 / 3))
+
+    def pressurise(self, pressure: float) -> None:
+        self._gas = pressure / self.pool.temperature
+        self.settle()
+
+    def step(self, seconds: float, room: Body | None, ambient: float) -> None:
+        self.pool.exchange(self.steel, self._contact)
+        if room:
+            self.steel.exchange(room, self._loss)
+        else:
+            self.steel.touch(ambient, self._loss)
+        self.pool.step(seconds)
+        self.steel.step(seconds)
+        if self.leaking and self._gas is not None:
+            outside = self.barometer / self.pool.temperature
+            self._gas = outside + (self._gas - outside) * exp(-_GAS_LEAK * seconds)
+        elif self.leaking and (self.is_open or self.pressure > self.barometer):
+            self.level = max(self.level - _LIQUID_LEAK * seconds, 0.2)
+        elif self.leaking:
+            self.air += (self.barometer - self.pressure) * _GAS_LEAK * seconds
+        self.settle()
+
+    def settle(self) -> None:
+        """Finds the pressure and the saturation temperature that go with the pool's."""
+        pool = self.pool
+        if self.is_open:
+            self.pressure = self.barometer
+            self.saturation = self._boiling_point(self.pressure)
+            # What would heat it further boils off, and comes back from the reflux condenser.
+            pool.temperature = min(pool.temperature, self.saturation)
+        elif self._gas is not None:
+            self.pressure = self._gas * pool.temperature
+            self.saturation = max(self._boiling_point(self.pressure), pool.temperature)
+        else:
+            low, high = self.fluid.temperature_range
+            tabulated = pool.temperature - self._offset
+            within = min(max(tabulated, low + 1e-6), high - 1e-6)
+            # Past the ends of the saturation line the pressure goes on at about 2 % a kelvin.
+            beyond = exp(min(0.02 * (tabulated - within), 5.0))
+            self.pressure = self.fluid.p_sat(within) * beyond + self.air
+            self.saturation = pool.temperature
+            if self.air:
+                self.saturation = max(self._boiling_point(self.pressure), pool.temperature)
+
+    def _boiling_point(self, pressure: float) -> float:
+        low, high = self.fluid.pressure_range
+        return self.fluid.t_sat(min(max(pressure, low), high)) + self._offset
