@@ -31,7 +31,7 @@ PUT = "INSERT OR REPLACE INTO state VALUES (?, ?)"
 
 _LOCK = "journal.lock"
 _SCHEMA = f"""
-PRAGMA page_size = 4096;
+PRAGMA page_size = 2048;
 PRAGMA journal_mode = OFF;
 PRAGMA synchronous = OFF;
 PRAGMA user_version = {FORMAT};

@@ -10,6 +10,7 @@ import struct
 import threading
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from math import nan
 from operator import itemgetter
 from pathlib import Path
@@ -33,7 +34,9 @@ from rigctl.store.tables import write_points
 
 SYNC_PERIOD = 1.0
 CHECKPOINT_PAGES = 4000
-"""The log's greatest length: 16 MB, or a checkpoint in about every 2500 samples."""
+"""The log's greatest length: 8 MB, or a checkpoint every 1000 to 3000 samples."""
+
+_Picker = Callable[[Mapping[str, float]], tuple[float, ...]]
 
 
 class Journal:
@@ -46,9 +49,15 @@ class Journal:
         self._points = {point.number: point for point in contents.points}
         write_points(folder, contents.points)
 
-        self._names = [tuple(contents.header.units.get(group, {})) for group in GROUPS]
-        self._pickers = [_picker(names) for names in self._names]
-        self._pack = struct.Struct(f"<{1 + sum(map(len, self._names))}d").pack
+        # Where each group stands in a Sample, its columns, and the quickest way to fetch them.
+        self._groups: list[tuple[int, tuple[str, ...], _Picker]] = [
+            (place, names, _picker(names))
+            for place, group in enumerate(GROUPS, 1)
+            if (names := tuple(contents.header.units.get(group, {})))
+        ]
+        layout = struct.Struct(f"<{1 + sum(len(names) for _, names, _ in self._groups)}d")
+        self._row = bytearray(layout.size)
+        self._pack = partial(layout.pack_into, self._row, 0)
 
         self._database = sqlite3.connect(
             folder / JOURNAL, isolation_level=None, check_same_thread=False
@@ -57,8 +66,9 @@ class Journal:
             f"""PRAGMA synchronous = NORMAL;
             PRAGMA cache_size = 64;
             PRAGMA wal_autocheckpoint = {CHECKPOINT_PAGES};
-            PRAGMA journal_size_limit = {CHECKPOINT_PAGES * 5000};"""
+            PRAGMA journal_size_limit = {CHECKPOINT_PAGES * 2500};"""
         )
+        self._execute = self._database.cursor().execute
         self._unsynced = False
         self._sync_error: OSError | None = None
         self._closing = threading.Event()
@@ -87,20 +97,15 @@ class Journal:
 
     def add_sample(self, sample: Sample) -> None:
         """A column that the sample lacks is stored as NaN."""
-        time, values, raw, outputs, derived = sample
-        pick_values, pick_raw, pick_outputs, pick_derived = self._pickers
-        try:
-            row = self._pack(
-                time,
-                *pick_values(values),
-                *pick_raw(raw),
-                *pick_outputs(outputs),
-                *pick_derived(derived),
-            )
-        except KeyError:
-            groups = zip((values, raw, outputs, derived), self._names, strict=True)
-            row = self._pack(time, *[got.get(name, nan) for got, names in groups for name in names])
-        self._write(database.ADD_SAMPLE, (row,))
+        parts: tuple[Any, ...] = sample
+        numbers = parts[:1]
+        for place, names, pick in self._groups:
+            try:
+                numbers += pick(parts[place])
+            except KeyError:
+                numbers += tuple(parts[place].get(name, nan) for name in names)
+        self._pack(*numbers)
+        self._write(database.ADD_SAMPLE, (self._row,))
 
     def add_event(self, event: Event) -> None:
         self._write(database.ADD_EVENT, (to_json(event),))
@@ -130,7 +135,7 @@ class Journal:
 
     def _write(self, statement: str, parameters: tuple[object, ...]) -> None:
         try:
-            self._database.execute(statement, parameters)
+            self._execute(statement, parameters)
         except sqlite3.Error as error:
             raise OSError(f"cannot write {self.folder / JOURNAL}: {error}") from error
         self._unsynced = True
@@ -166,7 +171,7 @@ def _opening(folder: Path) -> Iterator[BaseFileLock]:
         raise
 
 
-def _picker(names: Sequence[str]) -> Callable[[Mapping[str, float]], Sequence[float]]:
+def _picker(names: Sequence[str]) -> _Picker:
     if len(names) > 1:
         return itemgetter(*names)
-    return lambda values: [values[name] for name in names]
+    return lambda values: (values[names[0]],)
