@@ -1,0 +1,128 @@
+"""What every emulated instrument has in common."""
+
+import math
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, TypeVar
+
+from rigctl.physics.errors import InputError
+from rigctl.spec.rig import Source
+from rigctl_sim.wiring import Wiring
+
+ZERO_CELSIUS = 273.15
+_Choice = TypeVar("_Choice")
+
+
+@dataclass(frozen=True)
+class Setup:
+    """One instrument as the rig file installs it."""
+
+    name: str
+    wiring: Wiring
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """Its `[instruments.<name>]` table."""
+    options: Mapping[str, Any] = field(default_factory=dict)
+    """Its `[sim.instruments.<name>]` table."""
+    wired: Mapping[str, Source] = field(default_factory=dict)
+    """The terminals that have something on them."""
+    inputs: frozenset[str] = frozenset()
+    """Those of them that a sensor is on, and not an output."""
+    gauge: frozenset[str] = frozenset()
+    """Those of them that read a pressure above the atmosphere's."""
+    demand: tuple[float, float] = (0.0, 0.0)
+    """The most volts and amperes that the rig may ask of a supply."""
+
+    def mistake(self, key: str, fix: str) -> InputError:
+        return InputError(f"sim.instruments.{self.name}.{key}: {fix}")
+
+    def model(self, models: Mapping[str, _Choice], default: str) -> _Choice:
+        wanted = str(self.options.get("model", default))
+        for name, model in models.items():
+            if name.casefold() == wanted.casefold():
+                return model
+        raise self.mistake("model", f"{wanted!r} is not emulated; use one of {', '.join(models)}")
+
+
+class Emulator(ABC):
+    """Takes requests as bytes and answers as the instrument would."""
+
+    options: ClassVar[tuple[str, ...]] = ()
+    """The keys that it takes in `[sim.instruments.<name>]`, besides `echo`."""
+    faults: frozenset[str] = frozenset({"overload", "glitch", "swapped-instrument"})
+    """What it can suffer, besides the faults of any wire."""
+    terminator: ClassVar[re.Pattern[bytes]] = re.compile(rb"\n")
+    silence_ends_frame = False
+    greeting: ClassVar[bytes] = b""
+    """Sent unasked to each new connection."""
+    boot_time: ClassVar[float] = 0.0
+    """How long it hears nothing after its port is opened."""
+    lateness: ClassVar[float] = 1.5
+    """How long a late reply takes, at the least."""
+    busy_time: float = 0.0
+    """How long it hears nothing after the request that it last took."""
+    deadline: float = math.inf
+    """When it next acts by itself, as a watchdog does."""
+    assumption: str | None = None
+    """What was chosen for the user."""
+
+    def __init__(self, setup: Setup) -> None:
+        self.setup = setup
+        self.wiring = setup.wiring
+        self.suffering: set[str] = set()
+        self.spoilt: dict[str, str] = {}
+        """Terminal -> the fault in its readings."""
+
+    def split(self, buffer: bytes) -> tuple[bytes | None, bytes]:
+        """The first whole request, if there is one, and what is left."""
+        end = self.terminator.search(buffer)
+        return (buffer[: end.start()], buffer[end.end() :]) if end else (None, buffer)
+
+    @abstractmethod
+    def answer(self, request: bytes) -> bytes:
+        """Acts on one request. Empty where the instrument stays silent."""
+
+    def tick(self) -> None:  # noqa: B027
+        """Called whenever the plant has moved on."""
+
+    def opened(self) -> None:  # noqa: B027
+        """Called when the host opens the port."""
+
+    def suffer(self, fault: str) -> None:
+        self.suffering.add(fault)
+
+    @property
+    def swapped(self) -> bool:
+        return "swapped-instrument" in self.suffering
+
+    def sense(self, terminal: str) -> float:
+        """The signal in SI: NaN with nothing on the terminal, infinite for an overload."""
+        if self.spoilt and (fault := self.spoilt.get(terminal)):
+            if fault == "glitch":
+                del self.spoilt[terminal]
+                return math.nan
+            if fault == "overload":
+                return math.inf
+        return self.wiring.sense(terminal) if terminal in self.setup.wired else math.nan
+
+    def reading(self, terminal: str) -> float:
+        """The signal in the unit that the rig file gives this terminal."""
+        source = self.setup.wired.get(terminal)
+        return (self.sense(terminal) - source.offset) / source.scale if source else math.nan
+
+    def drive(self, terminal: str, value: float) -> None:
+        """Sets an output, from the unit that the rig file gives this terminal."""
+        if source := self.setup.wired.get(terminal):
+            self.wiring.actuate(terminal, source.scale * value + source.offset)
+
+
+def ranges(keys: Mapping[str, _Choice]) -> dict[int, _Choice]:
+    """A rig's `inputs` table, with each key such as "101:105" spelt out."""
+    bounds = {key: [int(end) for end in str(key).split(":")] for key in keys}
+    return {n: keys[key] for key, ends in bounds.items() for n in range(ends[0], ends[-1] + 1)}
+
+
+def counts(value: float, low: int, high: int) -> int:
+    """What a converter makes of a value. An open input runs to the top of the scale."""
+    return high if math.isnan(value) else round(min(max(value, low), high))

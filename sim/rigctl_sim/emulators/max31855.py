@@ -1,0 +1,107 @@
+"""MAX31855K and MAX31865 converters: behind the microcontroller bridge, or on a bare SPI bus."""
+
+import math
+import re
+from functools import reduce
+from operator import xor
+
+from rigctl.spec.quantities import parse
+from rigctl_sim.emulators.base import ZERO_CELSIUS, Emulator, Setup, counts
+
+# The chip takes every thermocouple for a straight line of this slope.
+_VOLTS_PER_KELVIN = 41.276e-6
+_OPEN_CIRCUIT = 0x00010001
+_SHORT_TO_SUPPLY = 0x00010004
+_FIXED_FRAMES = {"zero-frame": 0, "ones-frame": 0xFFFFFFFF}
+_ARM = re.compile(rb"ARM (\d{1,9})")
+
+
+def encode_frame(emf: float, chip_celsius: float) -> int:
+    cold = counts(chip_celsius * 16, -2048, 2047)
+    if math.isfinite(emf):
+        hot, fault = counts((chip_celsius + emf / _VOLTS_PER_KELVIN) * 4, -8192, 8191), 0
+    else:
+        hot, fault = 8191, _OPEN_CIRCUIT if math.isnan(emf) else _SHORT_TO_SUPPLY
+    return (hot & 0x3FFF) << 18 | (cold & 0xFFF) << 4 | fault
+
+
+class _Chips(Emulator):
+    faults = frozenset({"overload", "glitch", *_FIXED_FRAMES})
+
+    def frame(self, terminal: str) -> int:
+        fixed = _FIXED_FRAMES.get(self.spoilt.get(terminal, ""))
+        if fixed is not None:
+            return fixed
+        return encode_frame(self.sense(terminal), self.wiring.ambient - ZERO_CELSIUS)
+
+
+class SpiBus(_Chips):
+    """One byte stands for a chip select; the chip's four bytes come back."""
+
+    def split(self, buffer: bytes) -> tuple[bytes | None, bytes]:
+        return buffer[:1] or None, buffer[1:]
+
+    def answer(self, request: bytes) -> bytes:
+        return self.frame(str(request[0])).to_bytes(4)
+
+
+class Bridge(_Chips):
+    options = ("chips",)
+    faults = _Chips.faults | {"bad-checksum", "swapped-instrument"}
+    boot_time = 1.5
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        needed = max((int(name) + 1 for name in setup.wired if name.isdecimal()), default=1)
+        chips = setup.options.get("chips", needed)
+        if type(chips) is not int or not 1 <= chips <= 64:
+            raise setup.mistake("chips", "give a whole number from 1 to 64")
+        self._chips = [str(chip) for chip in range(chips)]
+        last = max((int(name[3:]) for name in setup.wired if name.startswith("rtd")), default=-1)
+        self._rtds = [f"rtd{chip}" for chip in range(last + 1)]
+        self._reference = parse(setup.settings.get("rtd_reference", "430 ohm"), "resistance")
+        self.armed = False
+
+    def answer(self, request: bytes) -> bytes:
+        command = request.removesuffix(b"\r")
+        if command == b"READ?":
+            return self._checked(",".join([f"{self.frame(chip):08X}" for chip in self._chips]))
+        if command == b"RTD?" and self._rtds:
+            return self._checked(",".join([f"{self._rtd_word(chip):04X}" for chip in self._rtds]))
+        if command == b"*IDN?":
+            return b"rigctl,max31855-bridge,%d,1\n" % len(self._chips)
+        if match := _ARM.fullmatch(command):
+            self._arm(int(match[1]) / 1000)
+            return b"OK\n"
+        return b"ERR\n"
+
+    def tick(self) -> None:
+        if self.wiring.now() >= self.deadline:
+            self._arm(0)
+
+    def opened(self) -> None:
+        self._arm(0)
+
+    def suffer(self, fault: str) -> None:
+        super().suffer(fault)
+        if fault == "swapped-instrument":
+            # The boards run one sketch, so only the count of chips tells them apart.
+            self._chips.append(str(len(self._chips)))
+
+    def _rtd_word(self, terminal: str) -> int:
+        fixed = _FIXED_FRAMES.get(self.spoilt.get(terminal, ""))
+        if fixed is not None:
+            return fixed & 0xFFFF
+        code = counts(self.sense(terminal) / self._reference * 32768, 0, 0x7FFF)
+        # Full scale meets the high limit that the chip starts with, and sets the fault bit.
+        return code << 1 | (code == 0x7FFF)
+
+    def _arm(self, seconds: float) -> None:
+        self.deadline = self.wiring.now() + seconds if seconds else math.inf
+        if self.armed != (seconds > 0):
+            self.armed = seconds > 0
+            self.wiring.actuate("enable", float(self.armed))
+
+    def _checked(self, text: str) -> bytes:
+        body = text.encode()
+        return b"%s*%02X\n" % (body, reduce(xor, body, int("bad-checksum" in self.suffering)))

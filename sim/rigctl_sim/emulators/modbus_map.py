@@ -1,0 +1,123 @@
+"""A Modbus device that has the registers in the rig file, and no others."""
+
+import math
+import struct
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from rigctl_sim.emulators.base import Setup, counts
+from rigctl_sim.emulators.modbus import (
+    DEVICE_FAILURE,
+    ILLEGAL_ADDRESS,
+    ModbusDevice,
+    ModbusException,
+)
+
+_FORMATS = {
+    "uint16": "H",
+    "int16": "h",
+    "uint32": "I",
+    "int32": "i",
+    "float32": "f",
+    "float64": "d",
+}
+
+
+@dataclass(frozen=True)
+class _Register:
+    name: str
+    addresses: range
+    format: str
+    scale: float
+    offset: float
+    word_order: int
+    """1 for the high word first, -1 for the low."""
+    error_code: int | None
+
+    def encode(self, value: float) -> Sequence[int]:
+        raw = (value - self.offset) / self.scale
+        bits = 16 * len(self.addresses)
+        if self.format == "?":
+            return [int(raw > 0.5)]
+        if self.format in "fd":
+            data = struct.pack(">" + self.format, raw)
+        else:
+            low = -(1 << bits - 1) if self.format.islower() else 0
+            whole = counts(raw, low, low + (1 << bits) - 1)
+            if self.error_code is not None and not math.isfinite(raw):
+                whole = self.error_code
+            data = (whole % (1 << bits)).to_bytes(bits // 8)
+        return struct.unpack(f">{bits // 16}H", data)[:: self.word_order]
+
+    def decode(self, words: Sequence[int]) -> float:
+        if self.format == "?":
+            return words[0]
+        data = struct.pack(f">{len(words)}H", *words[:: self.word_order])
+        return float(struct.unpack(">" + self.format, data)[0]) * self.scale + self.offset
+
+
+def _register(name: str, entry: Mapping[str, Any]) -> _Register:
+    is_bit = entry["table"] in ("coil", "discrete")
+    format_ = "?" if is_bit else _FORMATS[entry.get("type", "uint16")]
+    start = entry["address"]
+    return _Register(
+        name,
+        range(start, start + max(struct.calcsize(">" + format_) // 2, 1)),
+        format_,
+        entry.get("scale", 1.0),
+        entry.get("offset", 0.0),
+        -1 if entry.get("word_order") == "low-first" else 1,
+        next(iter(entry.get("invalid", ())), None),
+    )
+
+
+class MappedDevice(ModbusDevice):
+    faults = frozenset({"overload", "glitch"})
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self._registers: dict[tuple[str, int], _Register] = {}
+        self._words: dict[tuple[str, int], int] = {}
+        for name, entry in setup.settings.get("registers", {}).items():
+            register = _register(name, entry)
+            for address in register.addresses:
+                self._words[entry["table"], address] = 0
+                # Of two names for one register, the one in use is the one with a signal.
+                if name in setup.wired or (entry["table"], address) not in self._registers:
+                    self._registers[entry["table"], address] = register
+
+    def read(self, table: str, start: int, count: int) -> Sequence[int]:
+        for register in self._covered(table, start, count):
+            if register.name in self.setup.inputs:
+                self._store(table, register.addresses.start, self._measure(register))
+        return [self._words[table, address] for address in range(start, start + count)]
+
+    def write(self, table: str, start: int, values: Sequence[int]) -> None:
+        registers = self._covered(table, start, len(values))
+        self._store(table, start, values)
+        for register in registers:
+            words = [self._words[table, address] for address in register.addresses]
+            self.drive(register.name, register.decode(words))
+
+    def _measure(self, register: _Register) -> Sequence[int]:
+        announced = register.name in self.spoilt
+        value = self.reading(register.name)
+        can_say_so = register.format in "fd" or register.error_code is not None
+        if announced and not can_say_so:
+            raise ModbusException(DEVICE_FAILURE)
+        return register.encode(value)
+
+    def _covered(self, table: str, start: int, count: int) -> list[_Register]:
+        registers = []
+        address = start
+        while address < start + count:
+            if not (register := self._registers.get((table, address))):
+                raise ModbusException(ILLEGAL_ADDRESS)
+            registers.append(register)
+            address = register.addresses.stop
+        return registers
+
+    def _store(self, table: str, start: int, words: Sequence[int]) -> None:
+        for address, word in enumerate(words, start):
+            self._words[table, address] = word

@@ -1,0 +1,136 @@
+"""SCPI's grammar: long and short headers, optional nodes, compound messages, the error queue."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from rigctl_sim.emulators.base import Emulator, Setup
+
+Handler = Callable[[str], str | None]
+"""Takes a command's parameters as text, and gives a query's reply."""
+
+OVERLOAD = 9.9e37
+NOT_A_NUMBER = 9.91e37
+NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:E[+-]?\d+)?"
+_NUMBER_AND_SUFFIX = re.compile(rf"({NUMBER})\s*([A-Z]*)")
+_QUEUE_LENGTH = 20
+_MESSAGES = {
+    -102: "Syntax error",
+    -104: "Data type error",
+    -108: "Parameter not allowed",
+    -109: "Missing parameter",
+    -113: "Undefined header",
+    -131: "Invalid suffix",
+    -221: "Settings conflict",
+    -222: "Data out of range",
+    -224: "Illegal parameter value",
+    -230: "Data stale",
+    -350: "Queue overflow",
+}
+
+
+class Refusal(Exception):
+    """A command that goes into the error queue instead of being carried out."""
+
+    def __init__(self, code: int, message: str = "") -> None:
+        self.code = code
+        self.message = message or _MESSAGES[code]
+
+
+def number(text: str, low: float, high: float, unit: str = "") -> float:
+    if not text:
+        raise Refusal(-109)
+    match = _NUMBER_AND_SUFFIX.fullmatch(text)
+    if not match:
+        if text in ("MIN", "MINIMUM", "MAX", "MAXIMUM"):
+            return low if text.startswith("MIN") else high
+        raise Refusal(-104)
+    if match[2] not in ("", unit):
+        raise Refusal(-131)
+    value = float(match[1])
+    if not low <= value <= high:
+        raise Refusal(-222)
+    return value
+
+
+def switch(text: str) -> bool:
+    return keyword(text, "ON", "1", "OFF", "0") in ("ON", "1")
+
+
+def keyword(text: str, *choices: str) -> str:
+    """The short form of whichever choice, written as in a manual, the text spells."""
+    for choice in choices:
+        short = re.sub("[a-z]", "", choice)
+        if text in (short, choice.upper()):
+            return short
+    raise Refusal(-224 if text else -109)
+
+
+def _header_pattern(spelling: str) -> re.Pattern[str]:
+    """From a manual's "[SOURce:]VOLTage", which allows VOLT and VOLTAGE but not VOLTA."""
+    pattern = spelling.replace("*", r"\*").replace("?", r"\?")
+    pattern = pattern.replace("[", "(?:").replace("]", ")?")
+    return re.compile(re.sub("[a-z]+", lambda tail: f"(?:{tail[0].upper()})?", pattern))
+
+
+class ScpiInstrument(Emulator):
+    ending = "\n"
+    error_format = '{:+d},"{}"'
+
+    def __init__(self, setup: Setup) -> None:
+        super().__init__(setup)
+        self.errors: list[Refusal] = []
+        self.commands: dict[str, Handler] = {}
+        self._known: dict[str, Handler] = {}
+        self.learn(
+            {
+                "*CLS": lambda _: self.errors.clear(),
+                "*OPC?": lambda _: "1",
+                "*WAI": lambda _: None,
+                "SYSTem:ERRor[:NEXT]?": self._next_error,
+            }
+        )
+
+    def learn(self, commands: Mapping[str, Handler]) -> None:
+        self.commands.update(commands)
+
+    def forget(self, spelling: str) -> None:
+        del self.commands[spelling]
+
+    def answer(self, request: bytes) -> bytes:
+        replies = []
+        path = ""
+        for command in request.decode("latin-1").upper().split(";"):
+            header, _, parameters = command.strip().partition(" ")
+            if not header:
+                continue
+            if header[0] != "*":
+                # After a semicolon, a header with no leading colon stays in the last one's branch.
+                header = header[1:] if header[0] == ":" else path + header
+                path = header[: header.rfind(":") + 1]
+            try:
+                reply = (self._known.get(header) or self._look_up(header))(parameters.strip())
+            except Refusal as refusal:
+                self.queue(refusal)
+                if -200 < refusal.code < 0:
+                    break  # The parser has lost its place, and drops the rest of the message.
+            else:
+                if reply is not None:
+                    replies.append(reply)
+        return (";".join(replies) + self.ending).encode() if replies else b""
+
+    def queue(self, refusal: Refusal) -> None:
+        if len(self.errors) < _QUEUE_LENGTH:
+            self.errors.append(refusal)
+        else:
+            self.errors[-1] = Refusal(-350)
+
+    def _look_up(self, header: str) -> Handler:
+        for spelling, handler in self.commands.items():
+            if _header_pattern(spelling).fullmatch(header):
+                self._known[header] = handler
+                return handler
+        raise Refusal(-113)
+
+    def _next_error(self, _: str) -> str:
+        error = self.errors.pop(0) if self.errors else Refusal(0, "No error")
+        return self.error_format.format(error.code, error.message)

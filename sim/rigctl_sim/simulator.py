@@ -1,0 +1,109 @@
+"""A whole simulated bench: the plant, an emulator for each instrument, and the faults to come."""
+
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from rigctl.spec.plan import Plan
+from rigctl.spec.rig import Rig
+from rigctl_sim.emulators import Emulator, Setup, create
+from rigctl_sim.faults import Fault, parse_fault
+from rigctl_sim.instrument_faults import INSTRUMENT_FAULTS, aim
+from rigctl_sim.plant import Plant
+from rigctl_sim.wire import Line, MemoryStream
+
+# A supply follows its load, into current limit or out of it, at least this often.
+_LONGEST_STEP = 1.0
+
+
+class Simulator:
+    """Time passes only in `advance`. Not safe for several threads at once."""
+
+    def __init__(
+        self, rig: Rig, seed: int = 0, faults: Sequence[str] = (), plan: Plan | None = None
+    ) -> None:
+        parsed = sorted((parse_fault(text, rig) for text in faults), key=lambda fault: fault.time)
+        self.rig = rig
+        self.time = 0.0
+        self.journal_fails = False
+        self.plant = Plant(rig, seed, plan)
+        self.true_h = self.plant.true_h
+        self.recharge = self.plant.recharge
+        self.emulators: dict[str, Emulator] = {}
+        self.lines: dict[str, Line] = {}
+        """By instrument. Those with the same address share one."""
+        by_address: dict[str, Line] = {}
+        for name, instrument in rig.instruments.items():
+            address = str(instrument.settings.get("address", name))
+            line = by_address.setdefault(address, Line(address, lambda: self.time, seed))
+            self.emulators[name] = create(instrument.driver, self._setup(name))
+            self.lines[name] = line
+            line.add(self.emulators[name])
+        self._due = deque((fault.time, self._action(fault)) for fault in parsed)
+        self._strike_due()
+
+    @property
+    def assumptions(self) -> list[str]:
+        """What was sized or chosen for the user."""
+        chosen = (emulator.assumption for emulator in self.emulators.values())
+        return [*self.plant.assumptions, *filter(None, chosen)]
+
+    def connect(self, instrument: str) -> MemoryStream:
+        """Raises `OSError` while the link is down."""
+        return MemoryStream(self.lines[instrument])
+
+    def advance(self, to_time: float) -> None:
+        emulators = self.emulators.values()
+        while self.time < to_time:
+            # Stop at each fault and each watchdog, so that it acts at its own instant.
+            stop = min(to_time, self.time + _LONGEST_STEP + 1e-6)
+            if self._due:
+                stop = min(stop, self._due[0][0])
+            for emulator in emulators:
+                if self.time < emulator.deadline < stop:
+                    stop = emulator.deadline
+            self.time = stop
+            self.plant.advance(stop)
+            self._strike_due()
+            for emulator in emulators:
+                emulator.tick()
+
+    def inject(self, fault: str) -> None:
+        """Makes "NAME" or "NAME:TARGET" happen now."""
+        self._action(parse_fault(f"{fault}@0", self.rig))()
+        for emulator in self.emulators.values():
+            emulator.tick()
+
+    def _strike_due(self) -> None:
+        while self._due and self._due[0][0] <= self.time:
+            self._due.popleft()[1]()
+
+    def _action(self, fault: Fault) -> Callable[[], None]:
+        if fault.name == "journal":
+            return partial(setattr, self, "journal_fails", True)
+        if fault.name in INSTRUMENT_FAULTS:
+            return aim(fault.name, fault.target, self.rig, self.emulators, self.lines)
+        return partial(self.plant.inject, fault)
+
+    def _setup(self, name: str) -> Setup:
+        rig = self.rig
+        sources = {key: source for key, source in rig.sources.items() if source.instrument == name}
+        driven = {output.to for output in rig.outputs.values()}
+        gauge = {channel.source for channel in rig.channels.values() if channel.gauge}
+        return Setup(
+            name,
+            self.plant.wiring(name),
+            rig.instruments[name].settings,
+            rig.sim.get("instruments", {}).get(name, {}),
+            {source.terminal: source for source in sources.values()},
+            frozenset(source.terminal for key, source in sources.items() if key not in driven),
+            frozenset(source.terminal for key, source in sources.items() if key in gauge),
+            _demand(rig, name),
+        )
+
+
+def _demand(rig: Rig, supply: str) -> tuple[float, float]:
+    if rig.heater and rig.heater.supply == supply:
+        return rig.heater.max_voltage, rig.heater.max_current
+    most = {output.to: max(output.range) for output in rig.outputs.values()}
+    return most.get(f"{supply}.voltage_setpoint", 0.0), most.get(f"{supply}.current_limit", 0.0)
