@@ -16,6 +16,7 @@ JOURNAL = "journal.sqlite"
 ARCHIVE = "run.h5"
 POINTS = "points.csv"
 REPORT = "report.html"
+PATIENCE = 2.0
 
 
 def new_folder(out: Path | None, name: str) -> Path:
@@ -76,9 +77,9 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink(missing_ok=True)
 
 
-def remove(path: Path, patience: float = 2.0) -> None:
+def remove(path: Path) -> None:
     """Windows cannot remove a file that is open, so this waits for a reader to let go."""
-    deadline = time.monotonic() + patience
+    deadline = time.monotonic() + PATIENCE
     while True:
         try:
             return path.unlink(missing_ok=True)
