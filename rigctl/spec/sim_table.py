@@ -14,6 +14,7 @@ KEYS: dict[str, tuple[str, str]] = {
     "coolant": ("temperature", "The cold water, unless a loop on a tank holds it"),
     "hot_water": ("temperature", "The hot water for the vessel's coil and the room"),
     "warming": ("conductance", "From the hot water to the pool, with the valve fully open"),
+    "pool_heater": ("power", "The rating of an electric heater that warms the pool in its place"),
     "room_capacity": ("heat capacity", "Of the room or box round the vessel"),
     "room_loss": ("conductance", "From the room to the laboratory"),
     "room_exchanger": ("conductance", "From hot or cold water to the room, fully open"),

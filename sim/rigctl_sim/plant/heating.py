@@ -96,7 +96,7 @@ class WaterWall:
         return self._given
 
     def volume_flow(self) -> float:
-        return self.flow / water((self.inlet + self.outlet) / 2)[0]
+        return self.flow / water(self.inlet)[0]
 
     def step(self, seconds: float, curve: BoilingCurve, liquid: float) -> None:
         geometry, flow = self._geometry, max(self.flow, 1e-6)
@@ -128,11 +128,11 @@ class WaterWall:
 
 
 def _gnielinski(reynolds: float, prandtl: float) -> float:
-    if reynolds < 2300:
+    if reynolds < 1000:
         return 3.66
     eighth = (0.79 * log(reynolds) - 1.64) ** -2 / 8
     damping = 1 + 12.7 * eighth**0.5 * (prandtl ** (2 / 3) - 1)
-    return float(eighth * (reynolds - 1000) * prandtl / damping)
+    return max(float(eighth * (reynolds - 1000) * prandtl / damping), 3.66)
 
 
 def water(temperature: float) -> list[float]:

@@ -35,7 +35,7 @@ class Plant:
         section, first = rig.section, plan.steps[0] if plan and plan.steps else None
         fluid = self._load(first.fluid if first else rig.fluid)
         start = sizes.option("start", sizes.get("ambient", 298.15))
-        span = self._span(plan, start)
+        span = self._span(plan, fluid, start)
         if start > fluid.temperature_range[1] - 1:
             # Such a fluid is no liquid at room temperature: the vessel was cooled to be filled.
             start = sizes.get("start", min(span[0], 0.9 * fluid.temperature_range[1]))
@@ -218,9 +218,13 @@ class Plant:
     def _load(self, fluid: str) -> Fluid:
         return load_fluid(fluid, self.rig.properties if fluid == self.rig.fluid else FluidData())
 
-    def _span(self, plan: Plan | None, start: float) -> tuple[float, float]:
+    def _span(self, plan: Plan | None, fluid: Fluid, start: float) -> tuple[float, float]:
         """The coldest and the hottest pool to size the services for."""
         states = {(step.fluid, step.pressure) for step in plan.steps} if plan else set()
-        wanted = [self._load(fluid).t_sat(pressure) for fluid, pressure in states if pressure]
-        wanted = [temperature for temperature in wanted if not isnan(temperature)]
-        return (min(wanted), max(*wanted, start)) if wanted else (start - 5, start + 40)
+        wanted = [self._load(name).t_sat(pressure) for name, pressure in states if pressure]
+        if wanted := [temperature for temperature in wanted if not isnan(temperature)]:
+            return min(wanted), max(*wanted, start)
+        limit = self.rig.limits.get("pressure")
+        hottest = fluid.t_sat((limit and limit.max) or 101325.0)
+        hottest = fluid.temperature_range[1] if isnan(hottest) else hottest
+        return min(start, hottest) - 5, max(start, hottest)

@@ -221,6 +221,8 @@ class Services:
             self._coolant = sizes.get("coolant", lowest - 30)
         elif one.output.kind == "power":
             one.power = max(one.output.range)
+        elif one.place == POOL and (rating := sizes.option("pool_heater", 0.0)):
+            one.power = rating
         else:
             self._hot_water = sizes.get("hot_water", highest + 30)
         if one.place == ROOM:
