@@ -15,6 +15,14 @@ class LinkError(DriverError):
     """The link is down, and must be opened again."""
 
 
+class NoReply(DriverError):
+    """Silence: nothing at all came back in time."""
+
+
+class Refused(DriverError):
+    """The instrument answered, and the answer was no."""
+
+
 class SettingsError(ValueError):
     """Mistakes in an instrument's table: (key, what is wrong and how to mend it)."""
 

@@ -5,8 +5,8 @@ import re
 from collections.abc import Callable, Iterator
 from typing import TypeVar
 
-from rigctl_drivers.api import Bad, DriverError, LinkError
-from rigctl_drivers.wire import Refused, Wire
+from rigctl_drivers.api import Bad, DriverError, LinkError, Refused
+from rigctl_drivers.wire import Wire
 
 T = TypeVar("T")
 
@@ -37,6 +37,15 @@ def parse_switch(reply: str) -> float:
     return value
 
 
+def parse_ok(reply: str, expected: str = "OK") -> None:
+    if reply != expected:
+        raise ValueError(f"not {expected}")
+
+
+def two_decimals(value: float) -> str:
+    return f"{value:z.2f}".removesuffix("0")
+
+
 class Lines:
     """Queries and their replies.
 
@@ -60,6 +69,7 @@ class Lines:
         self._wire.send(f"{self._prefix}{command}{self._end}".encode("ascii"))
 
     def _replies(self, query: str, heard: bytearray) -> Iterator[str]:
+        """Sends the query and yields replies, here a line each, until the line falls silent."""
         self.send(query)
         partial = b""
         for chunk in self._wire.chunks():
@@ -135,8 +145,11 @@ class Lines:
             self.send(command)
         return self.ask(command, parse)
 
-    def knows(self, query: str, parse: Callable[[str], object]) -> bool:
-        """Whether an optional query is answered. Silence counts only if the instrument is there."""
+    def knows(self, query: str, parse: Callable[[str], object], witness: str = "") -> bool:
+        """Whether an optional query is answered.
+
+        Silence counts only if the identity query, or else `witness`, is answered next.
+        """
         try:
             self.ask(query, parse)
         except Refused:
@@ -144,7 +157,7 @@ class Lines:
         except LinkError:
             raise
         except DriverError:
-            self._get_in_step(query)
+            self._get_in_step(witness)
             self._in_step = True
             return False
         return True

@@ -9,6 +9,9 @@ from rigctl_drivers import streams
 from rigctl_drivers.api import LinkError, Stream
 from rigctl_drivers.settings import SECONDS, Settings
 
+Kind = Literal["serial", "tcp", "socket", "visa", "spi"]
+"""A "socket" carries a serial line's bytes unchanged, as a device server does."""
+
 HANDSHAKES = ("none", "rts-cts", "dsr-dtr", "xon-xoff")
 
 _FORMS = '"/dev/ttyUSB0", "COM3", "tcp://192.0.2.7:5025" or "GPIB0::5::INSTR"'
@@ -20,18 +23,18 @@ _COM = re.compile(r"(?:\\\\\.\\)?(?:COM)?(\d+)", re.IGNORECASE)
 
 @dataclass(frozen=True)
 class Link:
-    kind: Literal["serial", "tcp", "visa"]
+    kind: Kind
     place: str
     """A serial port, a host, or a VISA address."""
-    port: int
-    timeout: float
-    baud: int
-    serial_format: str
-    handshake: str
+    port: int = 0
+    timeout: float = 0.5
+    baud: int = 9600
+    serial_format: str = "8N1"
+    handshake: str = "none"
 
     @property
     def bus(self) -> str:
-        return f"{self.place}:{self.port}" if self.kind == "tcp" else self.place
+        return f"{self.place}:{self.port}" if self.port else self.place
 
     @property
     def line_settings(self) -> str:
@@ -39,7 +42,7 @@ class Link:
 
     def open(self) -> Stream:
         try:
-            if self.kind == "tcp":
+            if self.port:
                 return streams.open_socket(self.place, self.port, self.timeout)
             if self.kind == "visa":
                 return streams.open_visa(self.place, self.timeout)
@@ -76,19 +79,18 @@ def read_link(
     )
 
 
-def _parse_address(
-    address: str, usual_port: int | None
-) -> tuple[Literal["serial", "tcp", "visa"], str, int] | None:
+def _parse_address(address: str, usual_port: int | None) -> tuple[Kind, str, int] | None:
     if not address.isprintable():
         return None
-    if address.lower().startswith("tcp://"):
+    if address.lower().startswith(("tcp://", "socket://")):
         try:
             url = urlsplit(address)
             port = usual_port if url.port is None else url.port
         except ValueError:
             return None
         is_plain = url.path in ("", "/") and not (url.query or url.username or " " in address)
-        return ("tcp", url.hostname, port) if url.hostname and port and is_plain else None
+        kind: Kind = "tcp" if url.scheme == "tcp" else "socket"
+        return (kind, url.hostname, port) if url.hostname and port and is_plain else None
     if address.upper().endswith("::SOCKET"):
         match = _VISA_SOCKET.fullmatch(address)
         if not match or not 0 < int(match[2]) < 65536:

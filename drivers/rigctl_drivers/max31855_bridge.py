@@ -7,12 +7,12 @@ from functools import partial, reduce
 from operator import xor
 from typing import Any
 
-from rigctl_drivers.api import Bad, DriverError, Terminal
-from rigctl_drivers.lines import Lines
+from rigctl_drivers.api import Bad, DriverError, Refused, Terminal
+from rigctl_drivers.lines import Lines, parse_ok
 from rigctl_drivers.links import read_link
 from rigctl_drivers.max318xx import decode_max31855, decode_max31865, thermocouple_terminals
 from rigctl_drivers.settings import OHMS, SECONDS, Settings
-from rigctl_drivers.wire import Refused, WiredDriver
+from rigctl_drivers.wire import WiredDriver
 
 _IDENTITY = re.compile(r"rigctl,max31855-bridge,([0-9]{1,2}),.*")
 _WORDS = re.compile(r"([0-9A-Fa-f,]+)\*([0-9A-Fa-f]{2})")
@@ -31,11 +31,6 @@ def parse_words(reply: str, digits: int, count: int | None = None) -> list[int]:
     if any(len(word) != digits for word in words) or count not in (None, len(words)):
         raise ValueError("wrong size or number of frames")
     return [int(word, 16) for word in words]
-
-
-def _parse_ok(reply: str) -> None:
-    if reply != "OK":
-        raise ValueError("not OK")
 
 
 class Max31855Bridge(WiredDriver):
@@ -57,7 +52,6 @@ class Max31855Bridge(WiredDriver):
         self._hold_ms = 0
 
     def _identify(self) -> str:
-        self._hold_ms = 0
         # Opening the port resets most boards, and their boot loader swallows what is sent.
         attempts = max(2, math.ceil(self._startup / self._wire.timeout))
         identity = self._lines.identify("*IDN?", _IDENTITY.fullmatch, attempts)
@@ -90,7 +84,7 @@ class Max31855Bridge(WiredDriver):
     def make_safe(self) -> None:
         self._hold_ms = 0
         if self._has_contactor:
-            self._lines.ask_urgently("ARM 0", _parse_ok)
+            self._lines.ask_urgently("ARM 0", parse_ok)
 
     def arm(self, seconds: float) -> bool:
         if self._has_contactor:
@@ -100,7 +94,7 @@ class Max31855Bridge(WiredDriver):
 
     def feed(self) -> None:
         if self._hold_ms:
-            self._lines.ask(f"ARM {self._hold_ms}", _parse_ok)
+            self._lines.ask(f"ARM {self._hold_ms}", parse_ok)
 
     def disarm(self) -> None:
         self.make_safe()

@@ -8,9 +8,8 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from rigctl_drivers import modbus_line as line
-from rigctl_drivers.api import Bad, DriverError, Terminal
+from rigctl_drivers.api import Bad, DriverError, Refused, Terminal
 from rigctl_drivers.settings import Settings
-from rigctl_drivers.wire import Refused
 
 _TABLES = {
     "input": line.READ_INPUT,

@@ -7,9 +7,10 @@ from pymodbus.constants import ExcCodes
 from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
+from rigctl_drivers.api import Refused
 from rigctl_drivers.links import read_link
 from rigctl_drivers.settings import Settings
-from rigctl_drivers.wire import Refused, Wire, WiredDriver
+from rigctl_drivers.wire import Wire, WiredDriver
 
 READ_COILS, READ_DISCRETE, READ_HOLDING, READ_INPUT = 1, 2, 3, 4
 WRITE_COIL, WRITE_REGISTER, WRITE_REGISTERS = 5, 6, 16

@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from rigctl_drivers import scpi
-from rigctl_drivers.api import Bad, DriverError
+from rigctl_drivers.api import Bad, DriverError, Refused
 from rigctl_drivers.lines import Lines, parse_number, parse_reading, parse_switch
 from rigctl_drivers.links import read_link
 from rigctl_drivers.settings import Settings
 from rigctl_drivers.supply_dialects import DIALECTS, SUPPLY_TERMINALS, dialect_of
-from rigctl_drivers.wire import Refused, WiredDriver
+from rigctl_drivers.wire import WiredDriver
 
 _MEASURE = {"voltage": "MEAS:VOLT?", "current": "MEAS:CURR?"}
 _SET = {"voltage_setpoint": "VOLT", "current_limit": "CURR"}

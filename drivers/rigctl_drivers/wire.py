@@ -5,18 +5,10 @@ import time
 from abc import abstractmethod
 from collections.abc import Iterator
 
-from rigctl_drivers.api import Driver, DriverError, LinkError, Stream
+from rigctl_drivers.api import Driver, DriverError, LinkError, NoReply, Stream
 from rigctl_drivers.links import Link
 
 _MOST_BYTES = 1 << 16
-
-
-class NoReply(DriverError):
-    """Nothing that answers the request came in time."""
-
-
-class Refused(DriverError):
-    """The instrument answered, and the answer was no."""
 
 
 class Wire:
@@ -64,9 +56,9 @@ class Wire:
             if time.monotonic() > deadline:
                 wait = 0.0
 
-    def no_reply(self, request: str, heard: bytes) -> NoReply:
+    def no_reply(self, request: str, heard: bytes) -> DriverError:
         if heard:
-            return NoReply(f"no valid reply to {request}, only {heard[:60]!r}")
+            return DriverError(f"no valid reply to {request}, only {heard[:60]!r}")
         return NoReply(f"no reply to {request} in {self.timeout:g} s")
 
 
