@@ -1,5 +1,6 @@
 """Everything that is asked of CoolProp. The library loads on first use, because that is slow."""
 
+import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import cache
@@ -184,3 +185,9 @@ def liquid_water(temperatures: list[float]) -> list[list[float]]:
         state.update(_library().QT_INPUTS, 0.0, temperature)
         rows.append([state.rhomass(), state.cpmass(), state.conductivity(), state.viscosity()])
     return rows
+
+
+def identity(name: str) -> tuple[str, frozenset[str]]:
+    """A pure fluid's CAS number and the elements in it."""
+    ask = _library().get_fluid_param_string
+    return ask(name, "CAS"), frozenset(re.findall("[A-Z][a-z]?", ask(name, "formula")))

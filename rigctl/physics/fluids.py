@@ -51,6 +51,7 @@ class Fluid:
         logs[0] -= _ROUNDING
         logs[-1] += _ROUNDING
         self._by_pressure, self._by_temperature = Curve(logs, inverses), Curve(inverses, logs)
+        self._remembered = lru_cache(maxsize=256)(self._look_up)
         self.is_mixture = len(parts) > 1 or self._dew_less_bubble(_ATMOSPHERE) > _AZEOTROPIC_GLIDE
 
     def __repr__(self) -> str:
@@ -91,6 +92,9 @@ class Fluid:
 
     def saturated(self, pressure: float) -> Saturated:
         """The properties at this pressure. `InputError` if the fluid cannot boil there."""
+        return self._remembered(pressure)
+
+    def _look_up(self, pressure: float) -> Saturated:
         temperature = self.t_sat(pressure)
         if isnan(temperature) or pressure >= self.critical_pressure:
             raise InputError(f"{self.name} cannot boil at {pressure / 1e3:g} kPa: {self.span()}")

@@ -1,0 +1,93 @@
+"""Chiou, Lu and Wang's model: transient conduction, latent heat and natural convection."""
+
+from dataclasses import dataclass
+from math import exp, log, nan, pi, sqrt
+
+from rigctl.physics.errors import InputError
+from rigctl.physics.fluids import Fluid
+from rigctl.physics.nucleate import (
+    BAYLEY,
+    GRAVITY,
+    critical_pressure,
+    family,
+    molar_mass,
+    natural_convection,
+)
+from rigctl.physics.properties import Saturated
+
+
+@dataclass(frozen=True)
+class Parts:
+    """The three heat fluxes, in W/m². The model holds only while `covered` is at most 1."""
+
+    transient: float
+    latent: float
+    convection: float
+    covered: float
+    """The share of the surface under the bubbles' influence, π·D_b²·n."""
+    site_density: float
+    """Active nucleation sites per m²."""
+
+    @property
+    def heat_flux(self) -> float:
+        return self.transient + self.latent + self.convection
+
+
+def _mechanisms(
+    fluid: Fluid, sat: Saturated, superheat: float
+) -> tuple[float, float, float, float]:
+    """One bubble's area of influence, and each mechanism's flux where it acts (eqs. 7 to 16)."""
+    if not superheat > 0:
+        raise InputError("Chiou's model needs a superheat above zero")
+    liquid, vapour, capacity, k, latent, tension = sat.need(
+        "liquid_density",
+        "vapour_density",
+        "liquid_heat_capacity",
+        "liquid_conductivity",
+        "latent_heat",
+        "surface_tension",
+    )
+    buoyancy = GRAVITY * (liquid - vapour)
+    jakob = sat.temperature * capacity * liquid / (vapour * latent)
+    constant = 1.5e-4 if family(fluid) == "water" else 4.65e-4
+    diameter = constant * jakob**1.25 * sqrt(tension / buoyancy)
+    frequency = 0.59 * (tension * buoyancy / liquid**2) ** 0.25 / diameter
+    return (
+        pi * diameter**2,
+        2 * sqrt(k * liquid * capacity * frequency / pi) * superheat,
+        vapour * latent * frequency * diameter / 6,
+        natural_convection(sat, superheat, BAYLEY) * superheat,
+    )
+
+
+def parts(fluid: Fluid, pressure: float, superheat: float) -> Parts:
+    """The model at this superheat, with the authors' fit for the site density (eqs. 19, 22-26)."""
+    sat = fluid.saturated(pressure)
+    area, transient, evaporation, convection = _mechanisms(fluid, sat, superheat)
+    liquid, vapour, capacity, latent, tension = sat.need(
+        "liquid_density", "vapour_density", "liquid_heat_capacity", "latent_heat", "surface_tension"
+    )
+    x = -log(2 * tension * sat.temperature / (vapour * latent * superheat))
+    y = 640.93 - 45.87 * x + 1.117 * x**2 - 2996 / max(x, 1.0)
+    z = y * (1 + molar_mass(fluid) ** 0.2)
+    z /= (1 + pressure / critical_pressure(fluid)) * (1 - 10 * tension)
+    sites = exp(min(z, 200.0)) / (capacity * liquid * superheat / (vapour * latent)) ** 1.2
+    covered = area * sites
+    return Parts(
+        covered * transient, covered * evaporation, (1 - covered) * convection, covered, sites
+    )
+
+
+def site_density(fluid: Fluid, pressure: float, heat_flux: float, superheat: float) -> float:
+    """The active sites per m² that a measured point implies (eq. 17).
+
+    Zero if natural convection alone carries the flux; NaN if a covered surface could not.
+    """
+    area, transient, evaporation, convection = _mechanisms(
+        fluid, fluid.saturated(pressure), superheat
+    )
+    if heat_flux <= convection:
+        return 0.0
+    if heat_flux > transient + evaporation:
+        return nan
+    return (heat_flux - convection) / (transient + evaporation - convection) / area

@@ -1,0 +1,140 @@
+"""What a planned point should give, and how well the rig could measure it."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from math import expm1, isfinite, pi, sqrt
+
+from rigctl.physics.conduction import block_depths, drop, wall_shape
+from rigctl.physics.correlations import predict
+from rigctl.physics.errors import InputError
+from rigctl.physics.nucleate import natural_convection
+from rigctl.physics.reduction import Reduction
+from rigctl.physics.sections import Block, Roughness, Tube, WaterTube
+from rigctl.physics.water import water_properties, water_side
+
+# Stand-ins for what a plan does not say.
+_ROUGHNESS = Roughness(0.4e-6, 1e-6)
+_HEATER_OHMS = 50.0
+_WATER_SPEED = 2.0
+_ROOM = 293.15
+_COPPER_CONDUCTS = 300.0
+
+
+@dataclass(frozen=True)
+class Forecast:
+    superheat: float
+    u95_superheat: float
+    h: float
+    u95_h: float
+    budget: Mapping[str, float]
+    improve: str
+    """The sensor, or shared bias, with the largest part of `u95_h`. Empty if none has a part."""
+    largest: str
+    """The largest source of all, which may be a dimension."""
+    basis: str
+    """The correlation that gave the superheat."""
+    notes: tuple[str, ...]
+
+
+def forecast(
+    reduction: Reduction,
+    pressure: float,
+    heat_flux: float,
+    *,
+    subcooling: float = 0.0,
+    resistance: float | None = None,
+    roughness: Roughness | None = None,
+    flow: float | None = None,
+) -> Forecast | None:
+    """Reduces the readings that a correlation leads one to expect. None if there is none.
+
+    `resistance` is the heater's; `flow` is a water-tube's, by default that of 2 m/s.
+    """
+    t_sat = reduction.fluid.t_sat(pressure)
+    if not (expected := _expected(reduction, pressure, heat_flux, subcooling, roughness)):
+        return None
+    superheat, basis = expected
+    section, t_wall = reduction.section, t_sat + superheat
+    values = dict.fromkeys(section.liquid, t_sat - subcooling)
+    if isinstance(reduction.model.pressure, str):
+        values[reduction.model.pressure] = pressure
+    heat = heat_flux * reduction.area
+    if isinstance(section, WaterTube):
+        pool = t_sat - subcooling if section.reference == "liquid" else t_sat
+        values |= _water_readings(section, pool, t_wall, heat, flow)
+    elif isinstance(section, Block):
+        for name, depth in block_depths(section).items():
+            values[name] = t_wall - drop(section.conductivity, t_wall, -heat_flux * depth)
+    else:
+        reading = t_wall - drop(section.conductivity, t_wall, -heat * wall_shape(section))
+        values |= dict.fromkeys(section.wall, reading)
+        if section.loss.across:
+            values[section.loss.across] = reading - _ROOM
+    stated = reduction.model.resistance
+    ohms = stated.value if stated else resistance or _HEATER_OHMS
+    power = max(reduction.power_for(heat_flux, values), 0.0)
+    values |= {"power": power, "voltage": sqrt(power * ohms), "current": sqrt(power / ohms)}
+    result = reduction.point(values)
+    if not isfinite(result.state.h):
+        return None
+    sensors = (name for name in result.budget if name in reduction.uses or name in reduction.shared)
+    return Forecast(
+        result.state.superheat,
+        result.u95_superheat,
+        result.state.h,
+        result.u95_h,
+        result.budget,
+        next(sensors, ""),
+        next(iter(result.budget), ""),
+        basis,
+        result.notes,
+    )
+
+
+def _expected(
+    reduction: Reduction,
+    pressure: float,
+    heat_flux: float,
+    subcooling: float,
+    roughness: Roughness | None,
+) -> tuple[float, str] | None:
+    """The lower of the boiling and the natural-convection superheats, and its source."""
+    section, fluid = reduction.section, reduction.fluid
+    surface = roughness or section.roughness or _ROUGHNESS
+    copper = isinstance(section, Tube | WaterTube) and section.conductivity.value > _COPPER_CONDUCTS
+    # Cooper's copper constant is far too high for water.
+    first = "cooper-copper" if copper and fluid.name != "Water" else "cooper"
+    found = []
+    for name in (first, "stephan-abdelsalam", "mostinski"):
+        if (boiling := predict(name, fluid, pressure, surface, heat_flux=heat_flux)).h:
+            found.append((boiling.superheat, name))
+            break
+    else:
+        return None
+    with suppress(InputError):
+        at_one_kelvin = natural_convection(fluid.saturated(pressure), 1.0)
+        if (superheat := (heat_flux / at_one_kelvin) ** 0.75 - subcooling) > 0:
+            found.append((superheat, "natural-convection"))
+    return min(found)
+
+
+def _water_readings(
+    tube: WaterTube, pool: float, t_wall: float, heat: float, flow: float | None
+) -> dict[str, float]:
+    if not flow:
+        volume = _WATER_SPEED * pi * tube.inner_diameter.value**2 / 4
+        flow = volume if tube.flow_is_volume else volume * water_properties(_ROOM)[0]
+    start = max(t_wall, _ROOM)
+    values, solve = (
+        {tube.inlet: start + 2, tube.outlet: start + 1, tube.flow: flow},
+        water_side(tube),
+    )
+    for _ in range(8):
+        water = solve(values, pool)
+        scale = heat / water.heat
+        cooling = (values[tube.inlet] - values[tube.outlet]) * scale
+        log_mean = t_wall - pool + (water.film_drop + water.wall_drop) * scale
+        outlet = pool + cooling / expm1(min(cooling / log_mean, 30.0))
+        values |= {tube.inlet: outlet + cooling, tube.outlet: outlet}
+    return values
