@@ -4,6 +4,7 @@ import sys
 
 import typer
 
+from rigctl.cli import sim
 from rigctl.physics.errors import InputError
 
 app = typer.Typer(
@@ -13,6 +14,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.add_typer(sim.app, name="sim")
 
 
 def main() -> None:

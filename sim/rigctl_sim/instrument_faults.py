@@ -51,7 +51,7 @@ def aim(
 
 def _candidates(name: str, target: str | None, rig: Rig) -> Iterator[tuple[str, str | None]]:
     """Instruments and terminals. With no target, those that the rig can least do without lead."""
-    if target in rig.instruments:
+    if target and target in rig.instruments:
         yield target, None
         return
     if not target and name in _OF_SUPPLIES and rig.heater:

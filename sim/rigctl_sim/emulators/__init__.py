@@ -11,7 +11,7 @@ from rigctl_sim.emulators.keller import Keller
 from rigctl_sim.emulators.keysight_34970a import Keysight34970a
 from rigctl_sim.emulators.max31855 import Bridge, SpiBus
 from rigctl_sim.emulators.modbus_map import MappedDevice
-from rigctl_sim.emulators.supply_dialects import create_supply
+from rigctl_sim.emulators.supply_models import create_supply
 from rigctl_sim.emulators.text import TextInstrument
 from rigctl_sim.emulators.waveshare import AnalogInput, AnalogOutput, Relays
 from rigctl_sim.emulators.yokogawa import Mw100

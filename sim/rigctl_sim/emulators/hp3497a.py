@@ -14,6 +14,7 @@ class Hp3497a(Emulator):
     """It has no identity and no error queue: what it cannot parse, it passes over."""
 
     faults = frozenset({"overload", "glitch"})
+    lateness = 3.0
     terminator = re.compile(rb"[\r\n]")
 
     def __init__(self, setup: Setup) -> None:

@@ -35,7 +35,7 @@ def crc(frame: bytes) -> bytes:
     return value.to_bytes(2, "little")
 
 
-def framing(settings: Mapping[str, Any]) -> str:
+def _framing(settings: Mapping[str, Any]) -> str:
     on_network = str(settings.get("address", "")).strip().lower().startswith("tcp://")
     return str(settings.get("framing", "tcp" if on_network else "rtu")).lower()
 
@@ -47,9 +47,9 @@ class ModbusDevice(Emulator):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self.device_ids = {setup.settings.get("device_id", 1)}
-        self._framing = framing(setup.settings)
-        self.silence_ends_frame = self._framing == "rtu"
-        if self._framing != "tcp":
+        self.framing = _framing(setup.settings)
+        self.silence_ends_frame = self.framing == "rtu"
+        if self.framing != "tcp":
             self.faults |= {"bad-checksum"}
 
     @abstractmethod
@@ -65,22 +65,22 @@ class ModbusDevice(Emulator):
         self.write("coil", address, [int(value > 0)])
 
     def split(self, buffer: bytes) -> tuple[bytes | None, bytes]:
-        if self._framing == "ascii":
+        if self.framing == "ascii":
             return super().split(buffer)
         if len(buffer) < 8:
             return None, buffer
-        if self._framing == "tcp":
+        if self.framing == "tcp":
             length = 6 + int.from_bytes(buffer[4:6])
         else:
             length = 9 + buffer[6] if buffer[1] in (15, 16) else 8
         return (buffer[:length], buffer[length:]) if len(buffer) >= length else (None, buffer)
 
     def answer(self, request: bytes) -> bytes:
-        if self._framing == "tcp":
+        if self.framing == "tcp":
             reply = self._addressed(request[6:]) if request[2:4] == b"\0\0" else b""
             return reply and request[:4] + len(reply).to_bytes(2) + reply
         spoiler = b"\1" if "bad-checksum" in self.suffering else b""
-        if self._framing == "rtu":
+        if self.framing == "rtu":
             reply = self._addressed(request[:-2]) if crc(request[:-2]) == request[-2:] else b""
             return reply and reply + crc(reply + spoiler)
         digits = _ASCII_FRAME.search(request)

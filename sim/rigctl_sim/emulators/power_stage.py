@@ -10,10 +10,13 @@ SUPPLY_FAULTS = Emulator.faults | {"supply-protection", "supply-stuck", "supply-
 class PowerStage:
     """Holds the voltage until the current or the power reaches its limit."""
 
-    def __init__(self, owner: Emulator, volts: float, amperes: float, steps: int) -> None:
+    def __init__(
+        self, owner: Emulator, volts: float, amperes: float, steps: int, *, wired: bool = True
+    ) -> None:
         """Programming and readback both divide each rating into so many `steps`."""
         self._owner = owner
         self._steps = steps
+        self._wired = wired
         self.rated_volts = volts
         self.rated_amperes = amperes
         self.volts = 0.0
@@ -43,7 +46,7 @@ class PowerStage:
 
     def settle(self) -> None:
         """Finds the operating point, and puts it on the terminals."""
-        load = self._owner.wiring.load()
+        load = self._owner.wiring.load() if self._wired else math.inf
         volts, mode = 0.0, "OFF"
         if self.on and not self.tripped:
             volts, mode = self._quantise(self.voltage_setpoint, self.rated_volts), "CV"
@@ -61,9 +64,9 @@ class PowerStage:
             volts = self._stuck_at = self._stuck_at or volts
         self.mode = mode
         self.amperes = volts / load if load else self.current_limit * (mode != "OFF")
-        if volts != self.volts:
-            self.volts = volts
+        if self._wired and volts != self.volts:
             self._owner.wiring.actuate("voltage", volts)
+        self.volts = volts
 
     def measured_voltage(self) -> float:
         return self._measure("voltage", self.volts, self.rated_volts)
@@ -72,7 +75,8 @@ class PowerStage:
         return self._measure("current", self.amperes, self.rated_amperes)
 
     def _measure(self, terminal: str, true: float, rating: float) -> float:
-        value = self._owner.sense(terminal) if terminal in self._owner.setup.wired else true
+        is_sensed = self._wired and terminal in self._owner.setup.wired
+        value = self._owner.sense(terminal) if is_sensed else true
         return self._quantise(value, rating) if math.isfinite(value) else value
 
     def _quantise(self, value: float, rating: float) -> float:

@@ -26,6 +26,7 @@ _STEPS = 8400  # About 0.012 % of the rating
 class ScpiSupply(ScpiInstrument):
     options = ("model",)
     faults = SUPPLY_FAULTS
+    output_count: ClassVar[int] = 1
     off_and_on: ClassVar[tuple[str, str]] = ("0", "1")
     questionable_bits: ClassVar[Mapping[str, int]] = {"overvoltage": 1, "overcurrent": 2}
 
@@ -33,38 +34,50 @@ class ScpiSupply(ScpiInstrument):
         """`model` is the maker and the model, as `*IDN?` gives them."""
         super().__init__(setup)
         self.model = model
-        stage = self.stage = PowerStage(self, volts, amperes, _STEPS)
+        wired = setup.settings.get("channel", 1) - 1 if self.output_count > 1 else 0
+        self.stages = [
+            PowerStage(self, volts, amperes, _STEPS, wired=output == wired)
+            for output in range(max(self.output_count, wired + 1))
+        ]
+        self._wired = self.stages[wired]
         self.assumption = f"{setup.name}: {model.replace(',', ' ')}, {volts:g} V, {amperes:g} A"
         self.learn(
             {
                 "*IDN?": self._identity,
                 "*RST": lambda _: self.reset(),
                 VOLTAGE: self.set_voltage,
-                VOLTAGE + "?": lambda text: self._setting(text, stage.voltage_setpoint, volts, "V"),
+                VOLTAGE + "?": lambda text: self._setting(
+                    text, self.stage.voltage_setpoint, volts, "V"
+                ),
                 CURRENT: self.set_current,
-                CURRENT + "?": lambda text: self._setting(text, stage.current_limit, amperes, "A"),
+                CURRENT + "?": lambda text: self._setting(
+                    text, self.stage.current_limit, amperes, "A"
+                ),
                 OVERVOLTAGE: self.set_overvoltage,
                 OVERVOLTAGE + "?": lambda text: self._setting(
-                    text, stage.overvoltage, 1.1 * volts, "V"
+                    text, self.stage.overvoltage, 1.1 * volts, "V"
                 ),
                 OUTPUT: lambda text: self.set_output(switch(text)),
-                OUTPUT + "?": lambda _: self.off_and_on[stage.on],
-                CLEAR: lambda _: stage.tripped.clear(),
+                OUTPUT + "?": lambda _: self.off_and_on[self.stage.on],
+                CLEAR: lambda _: self.stage.tripped.clear(),
                 "MEASure[:SCALar]:VOLTage[:DC]?": self._measure_voltage,
                 "MEASure[:SCALar]:CURRent[:DC]?": self._measure_current,
                 "STATus:QUEStionable:CONDition?": lambda _: str(
-                    sum(self.questionable_bits.get(cause, 0) for cause in stage.tripped)
+                    sum(self.questionable_bits.get(cause, 0) for cause in self.stage.tripped)
                 ),
             }
         )
-        self.learn(self.dialect())
         self.reset()
+        self.learn(self.dialect())
 
     def dialect(self) -> Mapping[str, Handler]:
         return {}
 
     def reset(self) -> None:
-        self.stage.reset()
+        for stage in self.stages:
+            stage.reset()
+        self.stage = self.stages[0]
+        """The output that commands go to."""
         self.watchdog_on = False
         self.watchdog_time = 60.0
         self.deadline = math.inf
@@ -73,21 +86,22 @@ class ScpiSupply(ScpiInstrument):
         reply = super().answer(request)
         self.feed_watchdog()
         if not reply or b";" in request:  # A lone query changes nothing.
-            self.stage.settle()
+            for stage in self.stages:
+                stage.settle()
         return reply
 
     def tick(self) -> None:
         if self.wiring.now() >= self.deadline:
             self.deadline = math.inf
             self.watchdog_expired()
-        self.stage.settle()
+        self._wired.settle()
 
     def suffer(self, fault: str) -> None:
         super().suffer(fault)
         if fault in ("supply-reset", "swapped-instrument"):
             self.reset()
             self.errors.clear()
-        self.stage.suffer(fault)
+        self._wired.suffer(fault)
 
     def feed_watchdog(self) -> None:
         self.deadline = self.wiring.now() + self.watchdog_time if self.watchdog_on else math.inf

@@ -1,10 +1,11 @@
-"""How each maker's SCPI supplies differ, and which of them a rig gets."""
+"""How each maker's SCPI supplies differ."""
 
 import math
+from collections import defaultdict
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
-from rigctl_sim.emulators.base import Setup
+from rigctl_sim.emulators.power_stage import PowerStage
 from rigctl_sim.emulators.scpi import Handler, Refusal, keyword, number, switch
 from rigctl_sim.emulators.scpi_supply import CLEAR, OUTPUT, OVERVOLTAGE, ScpiSupply
 
@@ -13,12 +14,13 @@ _OVERCURRENT = "[SOURce:]CURRent:PROTection[:LEVel]"
 
 class Keysight(ScpiSupply):
     def dialect(self) -> Mapping[str, Handler]:
-        stage = self.stage
         return {
             "[SOURce:]CURRent:PROTection:STATe": self._set_current_protection,
-            "[SOURce:]CURRent:PROTection:STATe?": lambda _: f"{stage.trips_on_current_limit:d}",
+            "[SOURce:]CURRent:PROTection:STATe?": lambda _: (
+                f"{self.stage.trips_on_current_limit:d}"
+            ),
             "STATus:OPERation:CONDition?": lambda _: {"CV": "256", "CC": "1024"}.get(
-                stage.mode, "0"
+                self.stage.mode, "0"
             ),
             "SYSTem:COMMunicate:RLSTate": self._set_remote,
         }
@@ -75,33 +77,29 @@ class N6700(Keysight):
         }
 
     def answer(self, request: bytes) -> bytes:
-        return super().answer(request.replace(b",(@1)", b"").replace(b"(@1)", b""))
+        # Any other channel list is left in, to be refused as a bad parameter.
+        ours = b"(@%d)" % self.setup.settings.get("channel", 1)
+        return super().answer(request.replace(b"," + ours, b"").replace(ours, b""))
 
 
 class MultipleOutputs(ScpiSupply):
     """The heater is on the output that the rig file names. Commands go to the selected one."""
 
+    output_count = 3
+
     def dialect(self) -> Mapping[str, Handler]:
         return {
             "INSTrument:NSELect": self._select,
-            "INSTrument:NSELect?": lambda _: str(self._selected),
+            "INSTrument:NSELect?": lambda _: str(self.stages.index(self.stage) + 1),
             "SYSTem:REMote": lambda _: None,
             "SYSTem:LOCal": lambda _: None,
         }
-
-    def reset(self) -> None:
-        super().reset()
-        self._selected = 1
-
-    def set_output(self, on: bool) -> None:
-        if self._selected == self.setup.settings.get("channel", 1):
-            super().set_output(on)
 
     def has_tripped(self, cause: str) -> bool:
         return cause in self.stage.tripped
 
     def _select(self, text: str) -> None:
-        self._selected = int(number(text, 1, 3))
+        self.stage = self.stages[int(number(text, 1, len(self.stages))) - 1]
 
 
 class E36300(MultipleOutputs, Keysight):
@@ -118,6 +116,11 @@ class E36300(MultipleOutputs, Keysight):
         }
 
 
+class _Protection(NamedTuple):
+    level: float = math.inf
+    on: bool = False
+
+
 class Rigol(MultipleOutputs):
     """Each protection has a level and a switch, and acts only once both are set."""
 
@@ -126,42 +129,38 @@ class Rigol(MultipleOutputs):
 
     def dialect(self) -> Mapping[str, Handler]:
         self.forget(CLEAR)
+        self.forget(OVERVOLTAGE)
         return {
             **super().dialect(),
             **self._protection("OUTPut:OVP", "overvoltage", 1.1 * self.stage.rated_volts),
             **self._protection("OUTPut:OCP", "overcurrent", 1.1 * self.stage.rated_amperes),
-            OVERVOLTAGE: lambda text: self._set("overvoltage", text, 1.1 * self.stage.rated_volts),
             "OUTPut:MODE?": lambda _: "CC" if self.stage.mode == "CC" else "CV",
         }
 
     def reset(self) -> None:
         super().reset()
-        self._levels = {
-            "overvoltage": 1.1 * self.stage.rated_volts,
-            "overcurrent": 1.1 * self.stage.rated_amperes,
-        }
-        self._enabled = dict.fromkeys(self._levels, False)
+        self._protections: defaultdict[tuple[PowerStage, str], _Protection]
+        self._protections = defaultdict(_Protection)
 
     def show(self, value: float, unit: str) -> str:
         return f"{value:.4f}"
 
     def _protection(self, node: str, cause: str, most: float) -> dict[str, Handler]:
+        def chosen() -> _Protection:
+            return self._protections[self.stage, cause]
+
+        def change(level: float, on: bool) -> None:
+            self._protections[self.stage, cause] = _Protection(level, on)
+            setattr(self.stage, cause, level if on else math.inf)
+
         return {
-            node + ":VALue": lambda text: self._set(cause, text, most),
-            node + ":VALue?": lambda _: self.show(self._levels[cause], ""),
-            node + "[:STATe]": lambda text: self._enable(cause, switch(text)),
-            node + "[:STATe]?": lambda _: self.off_and_on[self._enabled[cause]],
+            node + ":VALue": lambda text: change(number(text, 0, most), chosen().on),
+            node + ":VALue?": lambda _: self.show(min(chosen().level, most), ""),
+            node + "[:STATe]": lambda text: change(chosen().level, switch(text)),
+            node + "[:STATe]?": lambda _: self.off_and_on[chosen().on],
             node + ":QUEStion?": lambda _: "YES" if self.has_tripped(cause) else "NO",
             node + ":CLEAR": lambda _: self.stage.tripped.discard(cause),
         }
-
-    def _set(self, cause: str, text: str, most: float) -> None:
-        self._levels[cause] = number(text, 0, most)
-        self._enable(cause, self._enabled[cause])
-
-    def _enable(self, cause: str, on: bool) -> None:
-        self._enabled[cause] = on
-        setattr(self.stage, cause, self._levels[cause] if on else math.inf)
 
 
 class MagnaPower(ScpiSupply):
@@ -189,8 +188,8 @@ class ElektroAutomatik(ScpiSupply):
     error_format = '{:d},"{}"'
 
     def dialect(self) -> Mapping[str, Handler]:
-        stage, monitor = self.stage, "SYSTem:COMMunicate:MONitoring"
-        watts = stage.rated_volts * stage.rated_amperes
+        monitor = "SYSTem:COMMunicate:MONitoring"
+        watts = self.stage.rated_volts * self.stage.rated_amperes
         self.learn(
             {
                 **self.watchdog_commands(monitor + ":ACTion", monitor + ":TIMeout", 36000),
@@ -202,7 +201,7 @@ class ElektroAutomatik(ScpiSupply):
         settings = {name: act for name, act in self.commands.items() if name[-1] != "?"}
         return {
             **{name: self._remote_only(act) for name, act in settings.items() if name[0] != "*"},
-            "[SOURce:]POWer?": lambda _: self.show(min(stage.power_limit, watts), "W"),
+            "[SOURce:]POWer?": lambda _: self.show(min(self.stage.power_limit, watts), "W"),
             "SYSTem:LOCK": self._lock,
             "SYSTem:LOCK:OWNer?": lambda _: "REMOTE" if self._remote else "NONE",
             "STATus:OPERation:CONDition?": lambda _: "128" if self._timed_out else "0",
@@ -263,62 +262,7 @@ class GenesysPlus(ScpiSupply):
 
     def watchdog_expired(self) -> None:
         super().watchdog_expired()
-        self.stage.on = False
         self.queue(Refusal(342, "Communication watchdog timeout"))
 
     def show(self, value: float, unit: str) -> str:
         return f"{value:.4f}"
-
-
-# Rated volts and amperes, in order of power.
-_N5700_RATINGS = {
-    "N5767A": (60, 25),
-    "N5770A": (150, 10),
-    "N5771A": (300, 5),
-    "N5772A": (600, 2.5),
-    "N8734A": (20, 165),
-    "N8737A": (60, 55),
-    "N8740A": (150, 22),
-    "N8741A": (300, 11),
-    "N8760A": (150, 34),
-    "N8761A": (300, 17),
-    "N8762A": (600, 8.5),
-}
-_MODELS: dict[str, tuple[type[ScpiSupply], str, tuple[float, float]]] = {
-    **{
-        name: (N5700, f"Agilent Technologies,{name}", rating)
-        for name, rating in _N5700_RATINGS.items()
-    },
-    "N6700": (N6700, "Keysight Technologies,N6700C", (60, 5)),
-    "N7900": (N6700, "Keysight Technologies,N7977A", (160, 12.5)),
-    "E36312A": (E36300, "Keysight Technologies,E36312A", (25, 1)),
-    "E3632A": (E36300, "HEWLETT-PACKARD,E3632A", (30, 4)),
-    "DP832": (Rigol, "RIGOL TECHNOLOGIES,DP832", (30, 3)),
-    "magna-power": (MagnaPower, "Magna-Power Electronics Inc.,SL{:g}-{:g}", (60, 25)),
-    "ea": (ElektroAutomatik, "EA Elektro-Automatik GmbH & Co. KG,PS 9{:03g}-{:g}", (80, 10)),
-    "genesys-plus": (GenesysPlus, "TDK-LAMBDA,GH{:g}-{:g}", (60, 17)),
-}
-# A rig that names its supply's dialect gets a supply that speaks it.
-_BY_DIALECT = {
-    "keysight-n6700": "N6700",
-    "keysight-e3631x": "E36312A",
-    "keysight-e36xx": "E3632A",
-    "rigol-dp800": "DP832",
-    "magna-power": "magna-power",
-    "ea": "ea",
-    "tdk-genesys-plus": "genesys-plus",
-}
-
-
-def create_supply(setup: Setup) -> ScpiSupply:
-    """The model that the rig asks for, enlarged if the heater needs more than it is rated for."""
-    volts, amperes = setup.demand
-    large_enough = (
-        name
-        for name, rating in _N5700_RATINGS.items()
-        if rating[0] >= volts and rating[1] >= amperes
-    )
-    default = _BY_DIALECT.get(setup.settings.get("dialect", ""), next(large_enough, "N8761A"))
-    dialect, model, rating = setup.model(_MODELS, default)
-    rating = max(rating[0], math.ceil(volts)), max(rating[1], math.ceil(2 * amperes) / 2)
-    return dialect(setup, model.format(*rating), *rating)

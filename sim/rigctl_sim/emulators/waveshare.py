@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from rigctl_sim.emulators.base import Setup, counts
 from rigctl_sim.emulators.modbus import (
+    DEVICE_FAILURE,
     ILLEGAL_ADDRESS,
     ILLEGAL_VALUE,
     ModbusDevice,
@@ -90,7 +91,6 @@ class AnalogInput(_Module):
     """Model B reads up to 10 V, and model A up to 5 V. Each jumper suits the sensor on it."""
 
     options = ("model",)
-    faults = frozenset({"overload", "swapped-instrument"})
     functions = (3, 4, 6, 16)
 
     def __init__(self, setup: Setup) -> None:
@@ -113,7 +113,10 @@ class AnalogInput(_Module):
 
     def _convert(self, channel: int) -> int:
         terminal = str(channel + 1)
+        announced = terminal in self.spoilt
         signal = self.sense(terminal)
+        if announced:
+            raise ModbusException(DEVICE_FAILURE)  # It has no code for a failed reading.
         code = 0
         if not math.isnan(signal):
             is_current = self.setup.wired[terminal].kind == "current"

@@ -1,0 +1,68 @@
+"""Which SCPI supply a rig gets."""
+
+import math
+
+from rigctl_sim.emulators.base import Setup
+from rigctl_sim.emulators.scpi_supply import ScpiSupply
+from rigctl_sim.emulators.supply_dialects import (
+    E36300,
+    N5700,
+    N6700,
+    ElektroAutomatik,
+    GenesysPlus,
+    MagnaPower,
+    Rigol,
+)
+
+# Rated volts and amperes, in order of power.
+_N5700_RATINGS = {
+    "N5767A": (60, 25),
+    "N5770A": (150, 10),
+    "N5771A": (300, 5),
+    "N5772A": (600, 2.5),
+    "N8734A": (20, 165),
+    "N8737A": (60, 55),
+    "N8740A": (150, 22),
+    "N8741A": (300, 11),
+    "N8760A": (150, 34),
+    "N8761A": (300, 17),
+    "N8762A": (600, 8.5),
+}
+_MODELS: dict[str, tuple[type[ScpiSupply], str, tuple[float, float]]] = {
+    **{
+        name: (N5700, f"Agilent Technologies,{name}", rating)
+        for name, rating in _N5700_RATINGS.items()
+    },
+    "N6700": (N6700, "Keysight Technologies,N6700C", (60, 5)),
+    "N7900": (N6700, "Keysight Technologies,N7977A", (160, 12.5)),
+    "E36312A": (E36300, "Keysight Technologies,E36312A", (25, 1)),
+    "E3632A": (E36300, "HEWLETT-PACKARD,E3632A", (30, 4)),
+    "DP832": (Rigol, "RIGOL TECHNOLOGIES,DP832", (30, 3)),
+    "magna-power": (MagnaPower, "Magna-Power Electronics Inc.,SL{:g}-{:g}", (60, 25)),
+    "ea": (ElektroAutomatik, "EA Elektro-Automatik GmbH & Co. KG,PS 9{:03g}-{:g}", (80, 10)),
+    "genesys-plus": (GenesysPlus, "TDK-LAMBDA,GH{:g}-{:g}", (60, 17)),
+}
+# A rig that names its supply's dialect gets a supply that speaks it.
+_BY_DIALECT = {
+    "keysight-n6700": "N6700",
+    "keysight-e3631x": "E36312A",
+    "keysight-e36xx": "E3632A",
+    "rigol-dp800": "DP832",
+    "magna-power": "magna-power",
+    "ea": "ea",
+    "tdk-genesys-plus": "genesys-plus",
+}
+
+
+def create_supply(setup: Setup) -> ScpiSupply:
+    """The model that the rig asks for, enlarged if the heater needs more than it is rated for."""
+    volts, amperes = setup.demand
+    large_enough = (
+        name
+        for name, rating in _N5700_RATINGS.items()
+        if rating[0] >= volts and rating[1] >= amperes
+    )
+    default = _BY_DIALECT.get(setup.settings.get("dialect", ""), next(large_enough, "N8761A"))
+    dialect, model, rating = setup.model(_MODELS, default)
+    rating = max(rating[0], math.ceil(volts)), max(rating[1], math.ceil(2 * amperes) / 2)
+    return dialect(setup, model.format(*rating), *rating)

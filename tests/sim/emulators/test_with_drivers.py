@@ -1,0 +1,135 @@
+"""Each real driver against its emulator: values must cross the wire unchanged."""
+
+import math
+
+import pytest
+
+from rigctl_drivers import registry
+from rigctl_drivers.api import Bad, DriverError
+from rigctl_sim.emulators import EMULATORS
+from rigctl_sim.wire import MemoryStream
+from tests.sim.emulators.bench import CELSIUS, Bench
+
+IN_CELSIUS = ("temperature", 1, CELSIUS)
+WARM = (CELSIUS + 56.3, *IN_CELSIUS)
+REGISTERS = {"t": {"table": "input", "address": 4, "type": "int16", "scale": 0.1, "unit": "degC"}}
+SUPPLIES = ["N5767A", "N6700", "N7900", "E36312A", "E3632A", "DP832", "magna-power", "ea"]
+SUPPLIES += ["genesys-plus"]
+# Driver, settings, terminal, its signal, and what the driver should make of that.
+READINGS = [
+    ("scpi-supply", {}, "voltage", 12.0, 12),
+    ("hp6030a", {}, "voltage", 12.0, 12),
+    ("modbus", {"registers": REGISTERS}, "t", WARM, 56.3),
+    ("modbus", {"registers": REGISTERS, "address": "tcp://127.0.0.1:502"}, "t", WARM, 56.3),
+    ("modbus", {"registers": REGISTERS, "framing": "ascii"}, "t", WARM, 56.3),
+    ("max31855-bridge", {}, "1", 0.012, 0.012),
+    ("max31855-bridge", {}, "rtd1", 121.8, 121.8),
+    ("max31855-spi", {"devices": ["/dev/spidev0.0", "/dev/spidev0.1"]}, "1", 0.012, 0.012),
+    ("keysight-34970a", {"inputs": {"101:102": "type-T"}}, "102", WARM, 56.3),
+    ("keysight-34970a", {"inputs": {"203": "pt100"}}, "203", WARM, 56.3),
+    ("keysight-34970a", {"inputs": {"103": "ohms"}}, "103", (121.8, "resistance"), 121.8),
+    ("keysight-34970a", {"inputs": {"121": "amps"}}, "121", (0.012, "current"), 0.012),
+    ("hp3497a", {"reference": 19}, "3", 0.012, 0.012),
+    ("yokogawa-mw100", {"inputs": {"001:012": "degC"}}, "011", WARM, 56.3),
+    ("yokogawa-mw100", {"inputs": {"002": "mV"}}, "002", (0.012, "voltage", 1e-3), 12),
+    ("yokogawa-mw100", {"inputs": {"002": "ohm"}}, "002", (121.8, "resistance"), 121.8),
+    ("keller-30", {}, "pressure", 7e5, 7),
+    ("waveshare-analog-in", {"inputs": {"2": "current"}}, "2", (0.012, "current"), 12),
+    ("waveshare-analog-in", {"inputs": {"2": "voltage"}}, "2", 7.5, 7.5),
+    ("lauda", {"device_id": 15}, "external", WARM, 56.3),
+    ("julabo", {}, "temperature", WARM, 56.3),
+    ("text", {"terminals": {"t": {"query": "T?", "field": 1, "unit": "degC"}}}, "t", WARM, 56.3),
+]
+# Driver, settings, terminal, its unit, a value, and that value in SI.
+WRITINGS = [
+    ("waveshare-relay", {}, "3", ("switch",), 1, 1),
+    ("waveshare-analog-out", {}, "2", ("current", 1e-3), 12, 0.012),
+    ("lauda", {}, "setpoint", IN_CELSIUS, -5.25, CELSIUS - 5.25),
+    ("julabo", {}, "setpoint", IN_CELSIUS, 55.5, CELSIUS + 55.5),
+    ("julabo", {}, "running", ("switch",), 1, 1),
+    ("text", {"terminals": {"v": {"command": "V {value}", "scale": 0.5}}}, "v", ("number",), 4, 4),
+]
+
+
+def connected(name, settings, reads, **bench):
+    if name != "max31855-spi":
+        settings = {"address": "COM3", **settings}
+    bench = Bench(name, settings, **bench)
+    driver = registry.create(name, settings)
+    driver.connect(MemoryStream(bench.line), reads)
+    return bench, driver
+
+
+def is_refused(driver, terminal):
+    try:
+        value = driver.read()[terminal]
+    except DriverError:
+        return True
+    return isinstance(value, Bad) or not math.isfinite(value)
+
+
+def test_every_bundled_driver_has_an_emulator_and_a_case_here():
+    assert set(registry.names()) >= set(EMULATORS) == {case[0] for case in READINGS + WRITINGS}
+
+
+@pytest.mark.parametrize(("name", "settings", "terminal", "signal", "expected"), READINGS)
+def test_readings(name, settings, terminal, signal, expected):
+    options = {"echo": name == "keller-30"}
+    _, driver = connected(name, settings, (terminal,), signals={terminal: signal}, **options)
+    assert driver.read()[terminal] == pytest.approx(expected, rel=1e-3)
+
+
+@pytest.mark.parametrize(("name", "settings", "terminal", "signal", "expected"), READINGS)
+def test_no_fault_passes_for_a_reading(name, settings, terminal, signal, expected):
+    bench, driver = connected(name, settings, (terminal,), signals={terminal: signal})
+    emulator = bench.emulator
+    faults = {"hang", "garbage", "late-reply"} | {
+        fault for fault in emulator.faults if not fault.startswith(("supply", "swapped"))
+    }
+    for fault in sorted(faults):
+        emulator.suffer(fault)
+        emulator.spoilt[terminal] = fault
+        if fault not in ("overload", "glitch", "zero-frame", "ones-frame"):
+            emulator.spoilt.clear()
+        assert is_refused(driver, terminal), fault
+        emulator.suffering.clear()
+        emulator.spoilt.clear()
+        bench.wait(60)
+        assert driver.read()[terminal] == pytest.approx(expected, rel=1e-3), fault
+
+
+@pytest.mark.parametrize(("name", "settings", "terminal", "unit", "value", "si"), WRITINGS)
+def test_writings(name, settings, terminal, unit, value, si):
+    bench, driver = connected(name, settings, (), outputs={terminal: unit})
+    driver.write(terminal, value)
+    assert bench.driven[terminal] == pytest.approx(si)
+
+
+@pytest.mark.parametrize(
+    ("name", "model"), [*(("scpi-supply", model) for model in SUPPLIES), ("hp6030a", "6032A")]
+)
+def test_supplies(name, model):
+    bench, driver = connected(name, {}, ("current", "protection", "output"), model=model, load=20)
+    driver.make_safe()
+    has_watchdog = driver.arm(3)
+    assert has_watchdog == (model in ("N6700", "N7900", "ea", "genesys-plus"))
+    for terminal, value in [("overvoltage", 15), ("current_limit", 1), ("voltage_setpoint", 10)]:
+        driver.write(terminal, value)
+    driver.write("output", 1)
+    assert driver.read() == {"current": pytest.approx(0.5, abs=0.01), "protection": 0, "output": 1}
+    bench.wait(4)
+    assert bench.volts == pytest.approx(0 if has_watchdog else 10, abs=0.02)
+    reading = driver.read()
+    assert (reading["protection"] or not reading["output"]) == has_watchdog
+    driver.make_safe()
+    driver.disarm()
+    assert bench.volts == 0
+
+
+@pytest.mark.parametrize("model", ["N5767A", "N6700", "E36312A", "DP832"])
+def test_a_supplys_protection_is_seen_and_cleared(model):
+    bench, driver = connected("scpi-supply", {}, ("protection",), model=model)
+    bench.emulator.suffer("supply-protection")
+    assert driver.read() == {"protection": 1}
+    driver.make_safe()
+    assert driver.read() == {"protection": 0}
