@@ -42,11 +42,10 @@ class _Pool(NamedTuple):
     sat: Saturated
     roughness: Roughness | None
 
-    @property
-    def surface(self) -> Roughness:
-        if self.roughness is None or min(self.roughness.ra, self.roughness.rp) <= 0:
-            raise InputError("needs the surface's roughness")
-        return self.roughness
+    def height(self, name: Literal["ra", "rp"]) -> float:
+        if not (height := float(getattr(self.roughness, name, 0.0))) > 0:
+            raise InputError(f"needs the surface's roughness, {name.title()}")
+        return height
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ _CORRELATIONS = {
         "Cooper",
         "Cooper (1984)",
         "reduced pressure 0.001 to 0.9, molar mass 2 to 200",
-        lambda pool, q: nucleate.cooper(pool.fluid, pool.sat.pressure, q, pool.surface.rp),
+        lambda pool, q: nucleate.cooper(pool.fluid, pool.sat.pressure, q, pool.height("rp")),
         reduced_pressure=(0.001, 0.9),
         borrows=False,
     ),
@@ -84,7 +83,7 @@ _CORRELATIONS = {
         "Cooper, copper cylinder",
         "Cooper (1984), as used by Chiou, Lu and Wang",
         "horizontal copper cylinders, reduced pressure 0.001 to 0.9, molar mass 2 to 200",
-        lambda pool, q: nucleate.cooper(pool.fluid, pool.sat.pressure, q, pool.surface.rp, 90.0),
+        lambda pool, q: nucleate.cooper(pool.fluid, pool.sat.pressure, q, pool.height("rp"), 90.0),
         reduced_pressure=(0.001, 0.9),
         borrows=False,
     ),
@@ -106,7 +105,7 @@ _CORRELATIONS = {
         "Gorenflo",
         "Gorenflo, VDI Heat Atlas (1993)",
         "fluids with a reference coefficient, reduced pressure 0.0005 to 0.95",
-        lambda pool, q: nucleate.gorenflo(pool.fluid, pool.sat.pressure, q, pool.surface.ra),
+        lambda pool, q: nucleate.gorenflo(pool.fluid, pool.sat.pressure, q, pool.height("ra")),
         reduced_pressure=(0.0005, 0.95),
         borrows=False,
     ),
@@ -176,7 +175,7 @@ def predict(
         pool = _Pool(fluid, fluid.saturated(pressure), roughness)
         if name == "pasha" and heat_flux is not None and superheat is not None:
             flux, superheat = _checked(heat_flux, "heat flux"), _checked(superheat, "superheat")
-            h = nucleate.pasha(pool.surface.ra, flux, superheat)
+            h = nucleate.pasha(pool.height("ra"), flux, superheat)
         else:
             flux, superheat = _solve(correlation, pool, heat_flux, superheat)
             h = flux / superheat
@@ -239,7 +238,7 @@ def _outside_range(name: str, pool: _Pool, heat_flux: float) -> Iterator[str]:
     elif name.startswith("cooper"):
         spans.append(("molar mass", fluid.molar_mass * 1e3, 2, 200))
     elif name == "pasha":
-        spans.append(("Ra in µm", pool.surface.ra * 1e6, 0.5, 22.5))
+        spans.append(("Ra in µm", pool.height("ra") * 1e6, 0.5, 22.5))
         spans.append(("heat flux in kW/m²", heat_flux / 1e3, 51, 134))
     for what, value, low, high in spans:
         if value < low * 0.99 or value > high * 1.01:

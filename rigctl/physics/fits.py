@@ -151,8 +151,7 @@ def wilson(
     ratios = fluxes / middle
 
     def misfit(n: float) -> float:
-        values, _ = _least_squares([x, ratios**-n], y)
-        return float(np.sum((y - values[0] * x - values[1] * ratios**-n) ** 2))
+        return float(np.linalg.lstsq(np.column_stack([x / x.max(), ratios**-n]), y)[1].sum())
 
     fitted = exponent is None and len(y) >= 5 and bool(fluxes.max() > 1.2 * fluxes.min())
     if fitted:

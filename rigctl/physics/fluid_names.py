@@ -43,7 +43,9 @@ def _single(text: str) -> str:
             return known[spelling]
     if "/" in text:
         raise InputError(f"unknown fluid {text!r}: {_MIXTURE_FORM}")
-    nearest = dict.fromkeys(known[match] for match in get_close_matches(key, known, 3, 0.7))
+    # Refrigerants' numbers all look alike, so a common start breaks the tie.
+    close = sorted(get_close_matches(key, known, 12, 0.75), key=lambda match: match[:4] != key[:4])
+    nearest = list(dict.fromkeys(known[match] for match in close))[:2]
     guess = f" Did you mean {' or '.join(nearest)}?" if nearest else ""
     raise InputError(
         f"unknown fluid {text!r}.{guess} "

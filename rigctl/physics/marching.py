@@ -35,7 +35,9 @@ class March:
     mean_h: float
     """What the reduction gives from the two ends, on the log-mean basis."""
     local_h: float
-    """The local curve at the mean heat flux: what electrical heating would give."""
+    """The local curve at the same mean superheat: what electrical heating would give."""
+    local_h_at_flux: float
+    """The local curve at the same mean heat flux."""
 
     @property
     def departure(self) -> float:
@@ -74,6 +76,7 @@ def march(
         outlet = temperatures[-1]
     water = solve({tube.inlet: inlet, tube.outlet: outlet, tube.flow: flow}, t_sat)
     mean_flux = sum(fluxes) / segments
+    superheat = water.log_mean - water.film_drop - water.wall_drop
     return March(
         position=tuple(tube.heated_length.value * i / segments for i in range(segments + 1)),
         water_temperature=tuple(temperatures),
@@ -81,8 +84,9 @@ def march(
         h=tuple(map(local_h, fluxes)),
         heat=mean_flux * area,
         mean_heat_flux=mean_flux,
-        mean_h=mean_flux / (water.log_mean - water.film_drop - water.wall_drop),
-        local_h=local_h(mean_flux),
+        mean_h=mean_flux / superheat,
+        local_h=local_h(_flux(local_h, 0.0, superheat, flux_range)),
+        local_h_at_flux=local_h(mean_flux),
     )
 
 

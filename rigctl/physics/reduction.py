@@ -20,6 +20,8 @@ from rigctl.physics.sections import Block, Loss, Section, WaterTube
 from rigctl.physics.uncertainty import propagate
 
 _UNKNOWN = State(*[nan] * len(State._fields))
+# Meters log an overload as 9.9e37, which counts as a failed reading.
+_OVERLOAD = 1e30
 
 
 class Reduction:
@@ -92,7 +94,9 @@ class Reduction:
         """One sample's state, with NaN for whatever a failed reading leaves unknown."""
         try:
             state = self.model.state(values)
-            if isfinite(state.t_wall) and (isfinite(state.t_liquid) or not self.section.liquid):
+            liquid = abs(state.t_liquid) if self.section.liquid else 0.0
+            absurd = abs(state.pressure) > _OVERLOAD or abs(state.power) > _OVERLOAD
+            if abs(state.t_wall) + liquid < _OVERLOAD and not absurd:
                 return state
         except (KeyError, ArithmeticError):
             pass
@@ -104,7 +108,9 @@ class Reduction:
 
     def _cleaned(self, values: Mapping[str, float]) -> tuple[dict[str, float], tuple[str, ...]]:
         """The readings with NaN for every failed one, and the sensors to leave out."""
-        clean = {name: x if isfinite(x := values.get(name, nan)) else nan for name in self.uses}
+        clean = {
+            name: x if abs(x := values.get(name, nan)) < _OVERLOAD else nan for name in self.uses
+        }
         return clean, tuple(name for name in self._optional if isnan(clean[name]))
 
     def local(self, values: Mapping[str, float]) -> tuple[Local, ...]:
@@ -121,7 +127,7 @@ class Reduction:
     def _columns(self, columns: Mapping[str, ArrayLike], count: int) -> dict[str, Floats]:
         absent = np.full(count, nan)
         arrays = {name: np.asarray(columns.get(name, absent), dtype=float) for name in self.uses}
-        return {name: np.where(np.isfinite(x), x, nan) for name, x in arrays.items()}
+        return {name: np.where(np.abs(x) < _OVERLOAD, x, nan) for name, x in arrays.items()}
 
     def series(self, columns: Mapping[str, ArrayLike]) -> dict[str, Floats]:
         """`instant` for every row: each field of `State` -> its column."""
@@ -166,6 +172,8 @@ class Reduction:
                 said = [f"no h: there is no reading from {', '.join(dead)}"]
             elif unread := [name for name in dead if name not in dropped]:
                 said.append(f"there is no reading from {', '.join(unread)}")
+        if isnan(result.state.h) and not (said or result.notes):
+            said.append("no h: the readings are outside what the section's equations can take")
         return replace(result, notes=(*said, *result.notes))
 
     def point(self, values: Mapping[str, float]) -> Result:

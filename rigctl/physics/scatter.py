@@ -30,5 +30,6 @@ def scatter_of_mean(samples: Floats) -> float:
     pairs = pairs[pairs > 0]
     # Never credit more independent values than there are samples.
     independent = max(count / max(2 * float(pairs.sum()) - 1, 1.0), 2.0)
-    freedom = independent - 1
-    return student_95(freedom) * sqrt(covariance[0] / freedom)
+    # Every lag that was summed adds its own noise to the estimate.
+    freedom = min(independent - 1, max(count / (4 * len(pairs) - 1), 3.0))
+    return student_95(freedom) * sqrt(covariance[0] / (independent - 1))
