@@ -10,6 +10,7 @@ from rigctl.physics.fluids import FluidData, load_fluid
 from rigctl.physics.sections import Roughness
 from rigctl.spec.records import Point
 
+_SEGMENTS = 24
 _SAME_SETPOINT = 0.001
 _SAME_PRESSURE = 0.05
 """How far a pressure that no loop holds may wander within one curve."""
@@ -122,8 +123,10 @@ def _overlap(a: Sequence[Point], b: Sequence[Point]) -> bool:
     return high > 1.1 * low
 
 
-def correlation_line(name: str, series: Series, properties: FluidData, count: int = 25) -> Line:
-    """Spans a little more than the series. `properties` are the rig's. This loads CoolProp."""
+def correlation_line(
+    name: str, series: Series, properties: FluidData, span: tuple[float, float] | None = None
+) -> Line:
+    """Reaches a little past the series, and past the heat fluxes `span`. This loads CoolProp."""
     from rigctl.physics.correlations import predict
 
     fluid = load_fluid(series.fluid, properties)
@@ -132,8 +135,9 @@ def correlation_line(name: str, series: Series, properties: FluidData, count: in
         # It needs a measured superheat, so it exists only at the points.
         states = [(_heat_flux(point), point.result.state.superheat) for point in series.points]
     else:
-        low, high = _heat_flux(series.points[0]) / 1.25, _heat_flux(series.points[-1]) * 1.25
-        states = [(low * (high / low) ** (n / (count - 1)), None) for n in range(count)]
+        covered = [*map(_heat_flux, series.points), *(q for q in span or () if q > 0)]
+        low, high = min(covered) / 1.25, max(covered) * 1.25
+        states = [(low * (high / low) ** (n / _SEGMENTS), None) for n in range(_SEGMENTS + 1)]
     fluxes, hs = [], []
     notes: dict[str, None] = {}
     for heat_flux, superheat in states:

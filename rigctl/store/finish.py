@@ -13,7 +13,7 @@ from rigctl.store import database
 from rigctl.store.archive import read_archive, write_archive
 from rigctl.store.contents import BLOCK, GROUPS, Array, Contents, columns_of, to_json
 from rigctl.store.folder import ARCHIVE, POINTS, refuse_run, replacing
-from rigctl.store.run import read_blocks, read_contents, reading, require_run
+from rigctl.store.run import count_samples, read_blocks, read_contents, require_run
 from rigctl.store.tables import write_points
 
 
@@ -27,10 +27,8 @@ def finish_run(folder: Path, ending: Ending, reason: str = "") -> None:
     try:
         contents = read_contents(folder)
         if contents.ending is None:
-            with reading(folder) as reader:
-                length = len(reader)
             finished = replace(contents, ending=ending, reason=reason)
-            _write(folder, finished, length, read_blocks(folder))
+            _write(folder, finished, count_samples(folder), read_blocks(folder))
         elif not (folder / POINTS).exists():
             write_points(folder, contents.points)
         # A journal that another program holds open on Windows is left, and ignored from now on.

@@ -47,8 +47,12 @@ def _dated_folder(name: str) -> Path:
             folder = Path("runs", f"{stem}_{next(numbers)}")
 
 
+def holds_run(folder: Path) -> bool:
+    return any((folder / name).exists() for name in (JOURNAL, ARCHIVE, POINTS))
+
+
 def refuse_run(folder: Path) -> None:
-    if any((folder / name).exists() for name in (JOURNAL, ARCHIVE, POINTS)):
+    if holds_run(folder):
         raise InputError(f"{folder} already holds a run. Choose another folder with --out.")
 
 

@@ -5,6 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from operator import methodcaller
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -54,7 +55,7 @@ class Run:
             length = len(reader)
             return reader.contents(), reader.time(length - 1) if length else 0.0
 
-        contents, self.duration = self._read(read)
+        contents, self.duration = _read(self.folder, read)
         self.header, self.points, self.events = contents.header, contents.points, contents.events
         self.ending, self.reason = contents.ending, contents.reason
         self._state = contents.state
@@ -87,20 +88,11 @@ class Run:
                 stop = bisect_right(indices, end, first, key=reader.time)
             return reader.read(first, stop, columns)
 
-        time, *rows = self._read(read)
+        time, *rows = _read(self.folder, read)
         found: dict[str, dict[str, Array]] = {group: {} for group in GROUPS}
         for (group, name), row in zip(columns, rows, strict=True):
             found[group][name] = row
         return Samples(time, *found.values())
-
-    def _read(self, action: Callable[[Reader], T]) -> T:
-        try:
-            with reading(self.folder) as reader:
-                return action(reader)
-        except InputError:
-            # The run may have been finished or resumed between finding its file and reading it.
-            with reading(self.folder) as reader:
-                return action(reader)
 
 
 def open_run(folder: str | PathLike[str]) -> Run:
@@ -120,20 +112,32 @@ def require_run(folder: Path) -> Path:
 
 
 def read_contents(folder: Path) -> Contents:
-    with reading(folder) as reader:
-        return reader.contents()
+    return _read(folder, lambda reader: reader.contents())
+
+
+def count_samples(folder: Path) -> int:
+    return _read(folder, len)
 
 
 def read_blocks(folder: Path) -> Iterator[Array]:
-    """Every column of every sample, a block at a time."""
-    with reading(folder) as reader:
-        columns, length = columns_of(reader.contents().header), len(reader)
-        for first in range(0, length, BLOCK):
-            yield reader.read(first, min(first + BLOCK, length), columns)
+    """Every column of the samples so far, a block at a time, with no file open in between."""
+    columns, length = columns_of(read_contents(folder).header), count_samples(folder)
+    for first in range(0, length, BLOCK):
+        yield _read(folder, methodcaller("read", first, min(first + BLOCK, length), columns))
+
+
+def _read(folder: Path, action: Callable[[Reader], T]) -> T:
+    try:
+        with _reading(folder) as reader:
+            return action(reader)
+    except InputError:
+        # The run may have been finished or resumed between finding its file and reading it.
+        with _reading(folder) as reader:
+            return action(reader)
 
 
 @contextmanager
-def reading(folder: Path) -> Iterator[Reader]:
+def _reading(folder: Path) -> Iterator[Reader]:
     path = folder
     try:
         path = require_run(folder)
