@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from rigctl.cli import sim
+from rigctl.cli import fit, predict, sim
 from rigctl.physics.errors import InputError
 
 app = typer.Typer(
@@ -15,6 +15,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
 )
 app.add_typer(sim.app, name="sim")
+app.command()(predict.predict)
+app.command()(fit.fit)
 
 
 def main() -> None:

@@ -197,7 +197,7 @@ def critical_heat_flux(fluid: Fluid, pressure: float) -> float | None:
 
 def _checked(value: float | None, what: str) -> float:
     if value is None or not 1e-9 < value < 1e12:
-        raise InputError(f"needs a {what} above zero")
+        raise InputError(f"needs a {what} above zero and of a credible size")
     return value
 
 

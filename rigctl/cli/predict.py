@@ -1,0 +1,153 @@
+"""`rigctl predict`: h by each correlation."""
+
+import json
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rigctl.physics.errors import InputError
+from rigctl.physics.sections import Roughness
+
+if TYPE_CHECKING:
+    from rigctl.physics.correlations import Prediction
+    from rigctl.physics.fluids import Fluid
+
+
+def _text(help: str, metavar: str) -> object:
+    return typer.Option(help=help, metavar=metavar, show_default=False)
+
+
+def predict(
+    fluid: Annotated[str | None, _text("Such as R-134a or water.", "F")] = None,
+    saturation: Annotated[
+        str | None, _text('A temperature or a pressure: "26.7 degC", "7 bar".', "S")
+    ] = None,
+    reduced_pressure: Annotated[str | None, _text("In place of --saturation.", "P")] = None,
+    heat_flux: Annotated[str | None, _text('Such as "20 kW/m2".', "Q")] = None,
+    superheat: Annotated[
+        str | None, _text("In place of --heat-flux; or with it, as measured, for pasha.", "DT")
+    ] = None,
+    roughness: Annotated[str | None, _text('Both Ra and Rp, such as "0.4 um".', "R")] = None,
+    ra: Annotated[str | None, _text("Ra, for gorenflo and pasha.", "R")] = None,
+    rp: Annotated[str | None, _text("Rp, for cooper.", "R")] = None,
+    rig: Annotated[
+        str | None,
+        typer.Option("--rig", metavar="RIG", help="Take the fluid and roughness from this rig."),
+    ] = None,
+    as_json: Annotated[
+        bool, typer.Option("--json", help="Print name -> h in W/m²K, or null.")
+    ] = False,
+) -> None:
+    """Predict h by each correlation."""
+    if heat_flux is None and superheat is None:
+        raise InputError('give --heat-flux, such as "20 kW/m2", or --superheat, such as "5 K"')
+    if (saturation is None) == (reduced_pressure is None):
+        raise InputError('give either --saturation, such as "26.7 degC", or --reduced-pressure')
+    flux = _positive("--heat-flux", heat_flux, "heat flux")
+    excess = _positive("--superheat", superheat, "temperature difference")
+    both = _positive("--roughness", roughness, "length")
+    heights = _positive("--ra", ra, "length") or both, _positive("--rp", rp, "length") or both
+    liquid, surface = _fluid(fluid, rig)
+    surface = surface or Roughness(0.0, 0.0)
+    surface = Roughness(heights[0] or surface.ra, heights[1] or surface.rp)
+    pressure = _pressure(liquid, saturation, reduced_pressure)
+
+    from rigctl.physics import correlations
+
+    found = {
+        name: correlations.predict(
+            name, liquid, pressure, surface, heat_flux=flux, superheat=excess
+        )
+        for name in correlations.NAMES
+    }
+    if as_json:
+        print(json.dumps({name: each.h for name, each in found.items()}, indent=2))
+        for name, each in found.items():
+            for note in each.notes if each.h else ():
+                typer.echo(f"{name}: {note}", err=True)
+    else:
+        print("\n".join(_table(liquid, pressure, found)))
+
+
+def _positive(flag: str, text: str | None, kind: str) -> float | None:
+    from rigctl.spec.quantities import parse
+
+    if text is None:
+        return None
+    try:
+        value = parse(text, kind)
+    except InputError as error:
+        raise InputError(f"{flag}: {error}") from None
+    if not value > 0:
+        raise InputError(f"{flag} must be above zero")
+    if kind == "length" and not 1e-10 <= value <= 1e-3:
+        raise InputError(f'{flag}: {text!r} is no surface roughness; "0.4 um" is typical')
+    return value
+
+
+def _fluid(name: str | None, rig: str | None) -> "tuple[Fluid, Roughness | None]":
+    from rigctl.physics.fluids import load_fluid
+
+    if rig is not None:
+        from rigctl.runtime.loading import load_rig
+        from rigctl.spec.reducing import reduction_for
+
+        reduction = reduction_for(load_rig(rig), name)
+        return reduction.fluid, reduction.section.roughness
+    if name is None:
+        raise InputError("give --fluid, such as R-134a, or --rig")
+    return load_fluid(name), None
+
+
+def _pressure(fluid: "Fluid", saturation: str | None, reduced: str | None) -> float:
+    from rigctl.physics.nucleate import critical_pressure
+    from rigctl.spec.quantities import parse, parse_any
+
+    if share := _positive("--reduced-pressure", reduced, "number"):
+        pressure = share * critical_pressure(fluid)
+    else:
+        try:
+            kind = parse_any(saturation, "temperature", "pressure")[1].kind
+            value = parse(saturation, kind)
+        except InputError as error:
+            raise InputError(f"--saturation: {error}") from None
+        pressure = fluid.p_sat(value) if kind == "temperature" else value
+        if kind == "temperature" and not pressure > 0:
+            raise InputError(f"{fluid.name} cannot boil at {saturation}: {fluid.span()}")
+    return fluid.saturated(pressure).pressure
+
+
+def _table(fluid: "Fluid", pressure: float, found: "Mapping[str, Prediction]") -> Iterator[str]:
+    from rigctl.physics import chiou, correlations
+
+    reduced = pressure / fluid.critical_pressure
+    yield (
+        f"{fluid.name} at {pressure / 1e3:.5g} kPa and {fluid.t_sat(pressure) - 273.15:.2f} °C"
+        + (f", reduced pressure {reduced:.3g}" if reduced > 0 else "")
+        + (f", glide {fluid.glide(pressure):.2f} K" if fluid.is_mixture else "")
+    )
+    yield f"\n{'correlation':<19}{'h, W/m²K':>10}{'ΔT, K':>9}{'q″, kW/m²':>11}"
+    footnotes: dict[str, int] = {}
+    for name, each in found.items():
+        marks = "".join(f" [{footnotes.setdefault(n, len(footnotes) + 1)}]" for n in each.notes)
+        if each.h is None:
+            yield f"{name:<19}{'-':>10}{'':20}{marks}"
+        else:
+            state = f"{each.superheat:9.2f}{each.heat_flux / 1e3:11.2f}"
+            yield f"{name:<19}{each.h:10.0f}{state}{marks}"
+    yield ""
+    yield from (f"[{number}] {note}" for note, number in footnotes.items())
+    critical = correlations.critical_heat_flux(fluid, pressure)
+    yield "\nCritical heat flux (Zuber): " + (
+        f"{critical / 1e3:.0f} kW/m²" if critical else "unknown, for lack of a property"
+    )
+    if found["chiou"].h:
+        parts = chiou.parts(fluid, pressure, found["chiou"].superheat)
+        transient, latent, convection = (
+            part / parts.heat_flux for part in (parts.transient, parts.latent, parts.convection)
+        )
+        yield (
+            f"Chiou's parts: transient conduction {transient:.0%}, latent heat {latent:.0%}, "
+            f"convection {convection:.0%}; {parts.site_density / 1e4:.3g} sites/cm²"
+        ).replace("%", " %")

@@ -1,0 +1,84 @@
+import json
+
+import pytest
+from pytest import approx
+from typer.testing import CliRunner
+
+from rigctl.cli.main import app
+from rigctl.physics.correlations import NAMES
+from rigctl.physics.errors import InputError
+
+USUAL = {
+    "fluid": "R-134a",
+    "saturation": "26.7 degC",
+    "heat_flux": "20 kW/m2",
+    "roughness": "0.4 um",
+}
+
+
+def predict(*flags, **changes):
+    options = {
+        f"--{name}".replace("_", "-"): text for name, text in (USUAL | changes).items() if text
+    }
+    words = [word for option in options.items() for word in option]
+    return CliRunner().invoke(app, ["predict", *words, *flags], catch_exceptions=False)
+
+
+def values(**changes):
+    return json.loads(predict("--json", **changes).stdout)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {},
+        {"saturation": "699.7 kPa"},
+        {"saturation": "80.06 °F"},
+        {"saturation": None, "reduced_pressure": "0.17238"},
+        {"roughness": None, "ra": "0.4 µm", "rp": "400 nm"},
+    ],
+)
+def test_json_has_every_name(changes):
+    found = values(**changes)
+    assert tuple(found) == NAMES and found["pasha"] is None
+    assert (found["cooper"], found["gorenflo"]) == approx((3386, 6236), rel=0.002)
+
+
+def test_ra_and_rp_apart():
+    usual, apart = values(), values(ra="0.18 um")
+    assert apart["cooper"] == usual["cooper"] and apart["gorenflo"] < usual["gorenflo"]
+    only_rp = values(roughness=None, rp="0.4 um")
+    assert only_rp["cooper"] == usual["cooper"] and only_rp["gorenflo"] is None
+
+
+def test_a_superheat_alone_or_as_measured():
+    assert values(heat_flux=None, superheat="5.907 K")["cooper"] == approx(3386, rel=0.002)
+    both = predict("--json", superheat="5 K")
+    assert json.loads(both.stdout)["pasha"] and "circular" in both.stderr
+
+
+def test_the_table_explains_itself():
+    text = predict(fluid="r113", saturation="1 atm").stdout
+    assert "R113 at 101.33 kPa and 47.59 °C" in text
+    assert all(word in text for word in (*NAMES, "Passos", "Zuber", "transient conduction"))
+
+
+@pytest.mark.parametrize(
+    ("changes", "said"),
+    [
+        ({"fluid": "R134b"}, "Did you mean R134a"),
+        ({"fluid": None}, "--fluid"),
+        ({"saturation": "26.7"}, "--saturation: .* no unit"),
+        ({"saturation": "150 degC"}, "critical point"),
+        ({"saturation": "50 bar"}, "critical point"),
+        ({"saturation": "6 barg"}, "gauge"),
+        ({"reduced_pressure": "0.1"}, "either"),
+        ({"heat_flux": "20 kW"}, "--heat-flux: .* heat flux"),
+        ({"heat_flux": "-20 kW/m2"}, "above zero"),
+        ({"heat_flux": None}, "--superheat"),
+        ({"roughness": "0.4 m"}, "no surface roughness"),
+    ],
+)
+def test_bad_input_names_its_flag(changes, said):
+    with pytest.raises(InputError, match=said):
+        predict(**changes)
