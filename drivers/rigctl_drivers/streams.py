@@ -1,5 +1,6 @@
 """Real wires: sockets, serial ports and VISA. Each library is imported when first needed."""
 
+import os
 import socket
 import sys
 import time
@@ -64,6 +65,9 @@ class SerialStream(RealTime):
     def __init__(self, port: str, baud: int, form: str, handshake: str, timeout: float) -> None:
         import serial
 
+        # A pseudo-terminal has no bits to frame, and Linux refuses parity on reopening one.
+        if os.path.realpath(port).startswith("/dev/pts/"):
+            form = "8N1"
         try:
             self._port = serial.Serial(
                 port,
