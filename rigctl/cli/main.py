@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from rigctl.cli import fit, predict, sim
+from rigctl.cli import fit, predict, quick_coolprop, sim
 from rigctl.physics.errors import InputError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ app.command()(fit.fit)
 
 
 def main() -> None:
+    quick_coolprop.enable()
     for stream in (sys.stdout, sys.stderr):
         # A console that is not UTF-8 gets a stand-in for ″ or Δ, never a crash.
         if hasattr(stream, "reconfigure"):

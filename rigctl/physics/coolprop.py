@@ -7,8 +7,6 @@ from functools import cache
 from math import exp, isfinite, log
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from rigctl.physics.errors import InputError
 
 _MIXED = "is estimated from the pure components"
@@ -23,11 +21,29 @@ class Line(NamedTuple):
     molar_mass: float
 
 
+preloaders: list[Callable[[], None]] = []
+"""Quicker ways to import the library, which may leave out its superancillaries."""
+
+
 @cache
 def _library() -> Any:
+    for preload in preloaders:
+        preload()
     from CoolProp import CoolProp
 
     return CoolProp
+
+
+@cache
+def _complete(name: str) -> None:
+    """Loads a fluid afresh and in full, with those that its transport models refer to."""
+    library = _library()
+    definition = library.get_fluid_param_string(name, "JSON")
+    library.set_config_bool(library.OVERWRITE_FLUIDS, True)
+    library.add_fluids_as_JSON("HEOS", definition)
+    for other in set(re.findall(r'"reference_fluid":\s*"([^"]+)"', definition)):
+        if (reference := library.get_fluid_param_string(other, "name")) != name:
+            _complete(reference)
 
 
 def spellings() -> dict[str, str]:
@@ -62,6 +78,8 @@ def _no_model(name: str) -> InputError:
 
 def _state(parts: Mapping[str, float]) -> Any:
     """A fresh state each time, since one cannot be shared between threads."""
+    for name in parts if preloaders else ():
+        _complete(name)
     try:
         state = _library().AbstractState("HEOS", "&".join(parts))
     except ValueError as error:
@@ -80,7 +98,8 @@ def bubble_line(parts: Mapping[str, float]) -> Line:
         low = max(0.45 * high, *(_state({name: 1.0}).Ttriple() for name in parts))
     temperatures: list[float] = []
     pressures: list[float] = []
-    for temperature in np.linspace(low, high, 1000 if len(parts) == 1 else 80)[:-1].tolist():
+    steps = 1000 if len(parts) == 1 else 80
+    for temperature in (low + (high - low) * step / steps for step in range(steps)):
         with suppress(ValueError):
             state.update(_library().QT_INPUTS, 0.0, temperature)
             last = pressures[-1] if pressures else 1e-3

@@ -1,6 +1,6 @@
 """The classic pool-boiling correlations. Each returns h in W/(m² K); all else is SI too.
 
-docs/correlations.md gives their sources and ranges.
+docs/equations.md gives their sources and ranges.
 """
 
 from functools import cache

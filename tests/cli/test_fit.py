@@ -9,6 +9,7 @@ from rigctl.physics.errors import InputError
 from rigctl.physics.marching import march
 from rigctl.physics.measured import Measured
 from rigctl.physics.sections import Roughness
+from rigctl.spec.quantities import parse_measured
 from rigctl.spec.records import Header, Point
 from rigctl.store.finish import write_run
 from tests.physics.rigs import WATER_TUBE, C, tube, water_tube
@@ -111,7 +112,8 @@ def test_the_wilson_plot_finds_the_multiplier(tmp_path, within):
     found = json.loads(fit(source, "--wilson", "--json"))
     assert found["multiplier"]["value"] == approx(1.1, rel=0.01)
     assert found["exponent"] == approx(0.67, abs=0.02)
-    assert 'water_multiplier = "1.10' in fit(source, "--wilson", "--exponent", 0.67)
+    pasted = fit(source, "--wilson", "--exponent", 0.67).split('water_multiplier = "')[1]
+    assert parse_measured(pasted.split('"')[0], "number").value == approx(1.1, rel=0.01)
 
 
 def test_the_classical_wilson_plot(tmp_path):

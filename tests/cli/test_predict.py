@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 
 import pytest
 from pytest import approx
@@ -82,3 +84,13 @@ def test_the_table_explains_itself():
 def test_bad_input_names_its_flag(changes, said):
     with pytest.raises(InputError, match=said):
         predict(**changes)
+
+
+def test_the_commands_quick_start_changes_no_digit_and_prints_nothing():
+    # R-124's transport properties come from another fluid's, which must be restored too.
+    words = ["--fluid", "R124", "--saturation", "4 bar", "--heat-flux", "20 kW/m2", "--json"]
+    done = subprocess.run(
+        [sys.executable, "-m", "rigctl", "predict", *words], capture_output=True, check=True
+    )
+    assert json.loads(done.stdout) == values(fluid="R124", saturation="4 bar", roughness=None)
+    assert b"CoolProp" not in done.stderr
