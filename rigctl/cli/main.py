@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from rigctl.cli import fit, predict, quick_coolprop, sim
+from rigctl.cli import fit, inspect, predict, quick_coolprop, sim
 from rigctl.physics.errors import InputError
 
 app = typer.Typer(
@@ -17,6 +17,7 @@ app = typer.Typer(
 app.add_typer(sim.app, name="sim")
 app.command()(predict.predict)
 app.command()(fit.fit)
+app.command()(inspect.inspect)
 
 
 def main() -> None:

@@ -1,0 +1,209 @@
+"""Decides what gives a log its time."""
+
+import re
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+
+from rigctl.physics.errors import InputError
+from rigctl.spec.rig import LogFormat
+from rigctl.spec.text import quoted, suggest
+from rigctl.store.logs.body import Sheet, Stamps
+from rigctl.store.logs.dates import DAY, Times, from_stamps
+from rigctl.store.logs.headers import fold, known_unit, split_header
+from rigctl.store.logs.preamble import stated_interval, stated_start
+from rigctl.store.logs.table import Column, find_column
+
+_TIME_NAME = re.compile(
+    r"(?i)(?:^|[^a-z])(?:(?:run|test|rel|date)?time(?:stamp)?s?|elapsed\w*|date|datum|(?:uhr)?zeit"
+    r"|temps|tiempo|tempo|tijd|epoch|unix)(?:$|[^a-z])|^x_value$|时间|時間|시간|время|(?-i:[a-z]Time)"
+)
+_EXCEL = datetime(1899, 12, 30)
+_UNIX = datetime(1970, 1, 1, tzinfo=UTC)
+_LABVIEW = datetime(1904, 1, 1, tzinfo=UTC)
+_WHERE = "in the rig file's [log] table"
+
+
+def find_times(sheet: Sheet, settings: LogFormat) -> Times:
+    times = _chosen(sheet, settings) if settings.time else _found(sheet, settings)
+    if times is None:
+        interval = settings.interval or stated_interval(sheet.preamble)
+        if interval:
+            origin = "the setting `interval`" if settings.interval else "the preamble"
+            times = Times(
+                np.arange(sheet.rows) * interval, f"a step of {interval:g} s, from {origin}"
+            )
+        elif (first := _unnamed_time(sheet)) is not None:
+            sheet.notes.append("the first column has no name, and is taken for the time")
+            times = _from_numbers(first, settings, sheet.notes)
+        else:
+            raise InputError(
+                f'it has no column of times; name one with time = "..." {_WHERE} or with --time, '
+                'or give the step between rows with interval = "1 s" or --interval'
+            )
+    if not times.dated and (start := stated_start(sheet.preamble, settings.dates)):
+        moment, has_clock = start
+        if not times.used and sheet.stamps:
+            first_time = float(np.nanmin(times.seconds[:100], initial=np.inf))
+            midnight = moment.replace(hour=0, minute=0, second=0, microsecond=0)
+            # Times of day, unless they count from zero or do not agree with the stated start.
+            if first_time > 60 and (
+                not has_clock or abs(first_time - (moment - midnight).total_seconds()) < 3600
+            ):
+                return times._replace(origin=midnight)
+            has_clock = has_clock and first_time <= 60
+        return times._replace(origin=moment if has_clock else None)
+    return times
+
+
+def _chosen(sheet: Sheet, settings: LogFormat) -> Times:
+    wanted = settings.time or ""
+    for stamps in sheet.stamps:
+        names = (stamps.header, split_header(stamps.header)[0], f"column {stamps.position}")
+        if fold(wanted) in map(fold, names):
+            return _from_stamp_columns(sheet, [stamps, *sheet.stamps], settings)
+    if column := find_column(sheet.columns, wanted):
+        return _from_numbers(column, settings, sheet.notes)
+    headers = [each.header for each in (*sheet.stamps, *sheet.columns)]
+    raise InputError(f"it has no time column {quoted(wanted)}; {suggest(wanted, headers)}")
+
+
+def _found(sheet: Sheet, settings: LogFormat) -> Times | None:
+    elapsed = max(filter(is_time, sheet.columns), key=_likeness, default=None)
+    if not sheet.stamps:
+        if elapsed is None:
+            return None
+        return _with_day_fraction(sheet, elapsed) or _from_numbers(elapsed, settings, sheet.notes)
+    rising = elapsed is not None and _rises(elapsed)
+    try:
+        times = _from_stamp_columns(sheet, sheet.stamps, settings)
+    except InputError:
+        if elapsed is None or not rising:
+            raise
+        sheet.notes.append("the dates are unclear, so they are left unread")
+        return _from_numbers(elapsed, settings, sheet.notes)
+    repeats = (np.diff(times.seconds) == 0).mean() if sheet.rows > 1 else 0
+    if elapsed is not None and rising and repeats > 0.01:
+        # The stamps are too coarse, as when a spreadsheet has dropped their seconds.
+        fine = _from_numbers(elapsed, settings, sheet.notes)
+        if not fine.dated and times.origin and np.isfinite(times.seconds[0] - fine.seconds[0]):
+            shift = times.seconds[0] - fine.seconds[0]
+            return fine._replace(seconds=fine.seconds + shift, origin=times.origin, dated=True)
+        return fine
+    if repeats > 0.01 and settings.interval:
+        return None
+    return times
+
+
+def _from_stamp_columns(sheet: Sheet, stamps: list[Stamps], settings: LogFormat) -> Times:
+    def has_clock(column: Stamps) -> bool:
+        return bool(np.nan_to_num(np.array(column.seconds)).any())
+
+    clock = next(filter(has_clock, stamps), None)
+    days = clock if clock and clock.dates else next((c for c in stamps if c.dates), None)
+    if clock and clock.dates and all(d.settled and d.first <= 1904 for d in clock.dates):
+        # A spreadsheet's day zero, under a time of day.
+        days = next((c for c in stamps if c.dates and c is not clock), clock)
+    times = from_stamps(days, clock or (None if days else stamps[0]), settings.dates, sheet.notes)
+    if times.origin and times.origin.year <= 1904:
+        times = times._replace(origin=None)
+    # Graphtec and Yokogawa give the part of a second in the next column.
+    after = (clock or stamps[0]).position + 1
+    for column in sheet.columns:
+        scale = {"ms": 1e-3, "msec": 1e-3, "sec": 1.0}.get(fold(column.name))
+        if scale and column.position == after and not (column.values * scale >= 1).any():
+            part = np.nan_to_num(column.values) * scale
+            return times._replace(seconds=times.seconds + part, used=(after,))
+    return times
+
+
+def _time_unit(column: Column) -> float | None:
+    spelt = column.unit or {"millis": "ms"}.get(fold(column.name), column.name)
+    unit = known_unit(spelt)
+    return unit.scale if unit and unit.kind == "time" else None
+
+
+def _rises(column: Column) -> bool:
+    steps = np.diff(column.values[~np.isnan(column.values)])
+    return bool((steps > 0).mean() > 0.6) if steps.size else column.missing == 0
+
+
+def is_time(column: Column) -> bool:
+    return _likeness(column) > 0
+
+
+def _likeness(column: Column) -> int:
+    """How surely a column of numbers is the time. Zero: not at all."""
+    in_time = _time_unit(column) is not None
+    if column.missing == len(column.values) or (known_unit(column.unit) and not in_time):
+        return 0
+    named = bool(_TIME_NAME.search(column.name))
+    rises = _rises(column)
+    if column.name == "t" and (in_time or (column.position == 1 and rises)):
+        named = True
+    if not named and not (in_time and rises and (column.unit or len(column.name) > 1)):
+        return 0
+    varies = len(column.values) == 1 or np.nanmin(column.values) < np.nanmax(column.values)
+    return varies * (4 * rises + 2 * named + in_time)
+
+
+def _unnamed_time(sheet: Sheet) -> Column | None:
+    first = sheet.columns[0] if len(sheet.columns) > 1 else None
+    if first is None or first.header != "column 1" or not (np.diff(first.values) > 0).all():
+        return None
+    # 0, 1, 2 ... under no name may as well be a row number.
+    counts = first.values[0] in (0, 1) and (np.diff(first.values) == 1).all()
+    return None if counts else first
+
+
+def _with_day_fraction(sheet: Sheet, clock: Column) -> Times | None:
+    """A spreadsheet's date and time columns, both shown as plain numbers."""
+    for days in sheet.columns:
+        if fold(days.name) == "date" and days is not clock and not clock.unit:
+            whole = (days.values % 1 == 0) & (days.values > 3e4) & (days.values < 7e4)
+            if whole.all() and not (clock.values > 1).any():
+                source = f"the columns {quoted(days.header)} and {quoted(clock.header)}"
+                seconds = np.round((days.values + clock.values) * DAY, 3)
+                return Times(seconds, source, _EXCEL, True, (days.position, clock.position))
+    return None
+
+
+def _from_numbers(column: Column, settings: LogFormat, notes: list[str]) -> Times:
+    label, values, used = quoted(column.header), column.values, (column.position,)
+    present = values[~np.isnan(values)]
+    if not present.size:
+        raise InputError(f"the time column {label} is empty")
+    scale = _time_unit(column)
+    if settings.time_unit:
+        if not (unit := known_unit(settings.time_unit)) or unit.kind != "time":
+            raise InputError(f'{quoted(settings.time_unit)} is not a unit of time, such as "s"')
+        scale = unit.scale
+    steps = np.abs(np.diff(present))
+    step = float(np.median(steps[steps > 0])) if steps.any() else 0.0
+    first = float(present[0])
+    # BenchVue heads its dates "(Sec)", and a spreadsheet then turns them into serial days.
+    sweep = fold(column.name) == "scansweeptime" and not settings.time_unit
+    if 3e4 < first < 7e4 and (scale == DAY or ((scale is None or sweep) and step < 0.05)):
+        seconds = np.round(values * DAY, 3)
+        return Times(seconds, f"the column {label}, as Excel's serial days", _EXCEL, True, used)
+    for epoch, low, high in ((_UNIX, 6e8, 2.7e9), (_LABVIEW, 2.7e9, 4.8e9)):
+        for size in (scale,) if scale else (1.0, 1e-3, 1e-6, 1e-9):
+            if low < first * size < high:
+                source = f"the column {label}, counted from {epoch.year}"
+                return Times(values * size, source, epoch, True, used)
+    if scale is None:
+        ticks = step * DAY
+        if present.max() < 10 and step < 1e-3 and ticks > 0.5 and abs(ticks - round(ticks)) < 0.01:
+            scale = DAY
+        notes.append(
+            f"{label} has no unit of time and is read as {'days' if scale else 'seconds'}; "
+            "the setting `time_unit` says otherwise"
+        )
+    return Times(values * (scale or 1.0), f"the column {label}", used=used)
+
+
+def moment(times: Times, seconds: float) -> datetime | None:
+    try:
+        return times.origin + timedelta(seconds=seconds) if times.origin else None
+    except OverflowError:
+        return None

@@ -1,0 +1,161 @@
+"""Text files, as rows of cells: one row for each line, so that messages can name lines."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import BinaryIO
+
+from rigctl.physics.errors import InputError
+from rigctl.spec.text import encoding_of, quoted
+from rigctl.store.logs import limits
+from rigctl.store.logs.layout import Row, bare, find_layout
+from rigctl.store.logs.numbers import kind_of
+
+SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "spaces"}
+SEPARATORS[" "] = "spaces"
+_HEAD = 1 << 20
+_CLOCK = r"\d+:\d\S*(?:\s[AaPp][Mm]\b)?"
+_WORD = re.compile(
+    rf'"([^"]*)"|(\d+[-/.]\w+[-/.]\d+\s+{_CLOCK}|{_CLOCK}|(?i:date\s+time)(?!\S)'
+    r"|[^\s(\[]\S*(?:\s[(\[][^)\]]{0,30}[)\]]|\s/\s\S+)?|[(\[][^)\]]{0,30}[)\]]|\S+)"
+)
+
+
+class Text:
+    """Iterates once. `ended` then says whether the last line had its line break."""
+
+    def __init__(self, file: BinaryIO, encoding: str | None) -> None:
+        self.encoding = encoding or encoding_of(file.read(_HEAD))
+        file.seek(0)
+        try:
+            self._stream = io.TextIOWrapper(file, self.encoding, errors="replace")
+        except LookupError:
+            raise InputError(f'{quoted(encoding)} is not an encoding; try "cp1252"') from None
+        self.ended = True
+        lines = self._lines()
+        head = _take(lines, limits.SAMPLE_ROWS)
+        if any("\0" in line for line in head[:20]):
+            raise InputError("it is not a text file, an xlsx workbook or a TDMS file")
+        self.separator = _declared(head) or _separator(head)
+        self._all = chain(head, lines)
+
+    def __iter__(self) -> Iterator[Row]:
+        return _rows(self._all, self.separator)
+
+    def _lines(self) -> Iterator[str]:
+        read = self._stream.readline
+        while line := read(limits.LONGEST_LINE):
+            # Zeros are what a crash leaves; marks, what joining files does.
+            if not (line := line.replace("\ufeff", "").strip("\0\x1a")):
+                continue
+            if len(line) == limits.LONGEST_LINE:
+                raise InputError(f"a line is past the limit of {limits.LONGEST_LINE:,} characters")
+            self.ended = line[-1] == "\n"
+            yield line.rstrip("\n")
+
+
+def _take(lines: Iterator[str], count: int) -> list[str]:
+    head, size = [], 0
+    for line in islice(lines, count):
+        head.append(line)
+        size += len(line)
+        if size > _HEAD and len(head) > 30:
+            break
+    return head
+
+
+def _declared(head: list[str]) -> str | None:
+    for index, line in enumerate(head[:12]):
+        if match := re.fullmatch(r'"?sep=(.)"?\W*', line):
+            head[index] = ""
+            return match[1]
+        if match := re.match(r"Separator([\t,;])(?:Tab|Comma)", line):
+            return match[1]
+    return None
+
+
+def _separator(head: list[str]) -> str:
+    """The one that makes the cleanest table. Spaces must do clearly better than any other."""
+    present = [mark for mark in SEPARATORS if any(mark in line.strip() for line in head)]
+    # Enough rows to get past a preamble, and no more: every candidate has to read them.
+    digits = [i for i, line in enumerate(head) if re.match(r"\W*\d", line)]
+    sample = head[: digits[300] if len(digits) > 300 else len(head)]
+    for mark in "\t;,":
+        limits.check_shape(0, min((line.count(mark) + 1 for line in sample[-3:]), default=0))
+    return max(present, key=lambda mark: _score(sample, mark), default=",")
+
+
+def _score(lines: list[str], separator: str) -> float:
+    rows = list(_rows(lines, separator))
+    if not (layout := find_layout(rows)):
+        return -1.0
+    body = [row for row in rows[layout.first :][:100] if any(row)]
+    sizes = Counter[bool]()
+    for cell in chain.from_iterable(body):
+        sizes[kind_of(cell) != "word"] += len(cell.strip())
+    values = sum(kind in ("number", "stamp") for kind in layout.kinds)
+    widths = Counter(map(len, body)).most_common(1)
+    named = sum(map(bool, bare(layout.headers)))
+    fits = (
+        layout.named and widths and values - 1 <= named and len(layout.headers) <= widths[0][0] + 1
+    )
+    return (
+        sizes[True] / max(1, sizes.total())
+        + 0.3 * (len(layout.kinds) > 1)
+        + 0.2 * bool(fits)
+        + 0.1 * (named == len(layout.kinds))
+        - 0.15 * (separator[0] == " ")
+    )
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    if separator[0] == " ":
+        split: Callable[[str], Row] = _at_spaces if separator == " " else _at_gaps
+        yield from map(split, lines)
+        return
+    lines = iter(lines)
+    waiting: list[str] = []
+    while (line := waiting.pop(0) if waiting else next(lines, None)) is not None:
+        if '"' not in line:
+            yield line.split(separator)
+        elif line.count('"') % 2 == 0:
+            yield _quoted(line, separator) or _loose(line, separator)
+        else:
+            # A cell may span lines, but a stray quote must not swallow the rows below it.
+            waiting += islice(lines, 8 - len(waiting))
+            for count in range(len(waiting) + 1):
+                if row := _quoted("\n".join([line, *waiting[:count]]), separator):
+                    del waiting[:count]
+                    yield row
+                    yield from ([] for _ in range(count))
+                    break
+            else:
+                yield _loose(line, separator)
+
+
+def _quoted(text: str, separator: str) -> Row | None:
+    try:
+        return next(csv.reader([text], delimiter=separator, skipinitialspace=True, strict=True))
+    except (csv.Error, ValueError):
+        return None
+
+
+def _loose(line: str, separator: str) -> Row:
+    return [cell.strip().strip('"') for cell in line.split(separator)]
+
+
+def _at_spaces(line: str) -> Row:
+    if not re.search(r'[:"(\[/]|[Dd]ate', line):
+        cells = line.split()
+    else:
+        cells = [inside or word for inside, word in _WORD.findall(line)]
+    if len(cells) > 1 and cells[0] in ("#", "%"):
+        cells[:2] = [f"{cells[0]} {cells[1]}"]
+    return cells
+
+
+def _at_gaps(line: str) -> Row:
+    return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]

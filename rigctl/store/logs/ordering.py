@@ -1,0 +1,53 @@
+"""Puts a log's rows in order of time, and says what that took."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from rigctl.physics.errors import InputError
+from rigctl.store.logs.dates import DAY, Times
+from rigctl.store.logs.table import Array
+
+_LONGEST = 100 * 365 * DAY
+
+
+def in_order(
+    times: Times, joins: list[int], notes: list[str]
+) -> tuple[Array, NDArray[np.intp] | None]:
+    """The times, never decreasing, and the rows that they belong to (None: all, as they stand)."""
+    rows = np.flatnonzero(np.isfinite(times.seconds))
+    if not rows.size:
+        raise InputError(f"no time can be read from {times.source}")
+    if untimed := len(times.seconds) - rows.size:
+        if untimed > max(rows.size, 5):
+            raise InputError(f"most rows have no time that can be read in {times.source}")
+        notes.append(f"rows with no readable time are left out ({untimed})")
+    seconds = times.seconds[rows]
+    steps = np.diff(seconds)
+    back = np.flatnonzero(steps < 0)
+    moved = False
+    if back.size:
+        usual = float(np.median(np.abs(steps[steps != 0])))
+        order = np.argsort(seconds, kind="stable")
+        # Whole runs out of order sort into a few pieces; runs that overlap would be shuffled.
+        pieces = np.count_nonzero(np.diff(order) != 1)
+        scattered = back.size > max(3, steps.size / 5) or not (steps > 0).any()
+        restarts = not times.dated and np.isin(rows[back + 1], joins).any()
+        if not restarts and (scattered or pieces <= 3 * back.size):
+            seconds, rows, moved = seconds[order], rows[order], True
+            notes.append("the rows are not in order of time, and have been sorted")
+        else:
+            hour = times.dated & (np.abs(steps[back] + 3600) <= 2 * usual) & (usual < 900)
+            shift = np.zeros(len(seconds))
+            shift[back + 1] = np.where(hour, 3600.0, usual - steps[back])
+            seconds = seconds + np.cumsum(shift)
+            others = f" and at {back.size - 1} more" if back.size > 1 else ""
+            why = "an hour, as when summer time ends," if hour.all() else "or starts again"
+            notes.append(
+                f"the time goes back {why} at data row {rows[back[0] + 1] + 1}{others}; "
+                "what follows is carried on from the row before"
+            )
+    if seconds[-1] - seconds[0] > _LONGEST:
+        raise InputError(f"{times.source} spans over a century; the setting `time_unit` may help")
+    if (repeats := np.count_nonzero(np.diff(seconds) == 0)) > len(seconds) / 10:
+        notes.append(f"{repeats} rows have the same time as the row before")
+    return seconds, rows if untimed or moved else None

@@ -1,0 +1,172 @@
+"""Opens a file, whatever its kind, and gives its table or its log."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from itertools import chain, islice
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from rigctl.physics.errors import InputError
+from rigctl.spec.rig import LogFormat
+from rigctl.store.logs import limits
+from rigctl.store.logs.body import Sheet, fill
+from rigctl.store.logs.clock import find_times, moment
+from rigctl.store.logs.delimited import SEPARATORS, Text
+from rigctl.store.logs.layout import Row, find_layout
+from rigctl.store.logs.lvm import drop_other_clocks, is_lvm, lvm_rows
+from rigctl.store.logs.ordering import in_order
+from rigctl.store.logs.sifting import Sieve
+from rigctl.store.logs.table import Log, Table
+from rigctl.store.logs.tdms import read_tdms
+from rigctl.store.logs.workbook import workbook_rows
+
+Progress = Callable[[float], None]
+_DEFAULTS = LogFormat()
+_BOOKKEEPING = re.compile(r"Scan(?: Number)?|Alarm ?(?:\d[\d-]*|Out)")
+_FOREIGN = {
+    b"\xd0\xcf\x11\xe0": "an old Excel workbook, or one with a password; save it as xlsx or CSV",
+    b"\x89HDF": "an HDF5 file; for a run, give its folder",
+    b"TDSh": "a TDMS index; give the .tdms file beside it",
+    b"\x1f\x8b": "compressed; unpack it first",
+    b"%PDF": "a PDF document",
+}
+
+
+def read_table(path: Path | str, settings: LogFormat = _DEFAULTS) -> Table:
+    """A table that need have no time, such as one of points."""
+    with _naming(path):
+        sheet = _read(Path(path), settings, None, texts=True)
+    return Table(
+        origin=str(path),
+        form=sheet.form,
+        rows=sheet.rows,
+        columns=tuple(sheet.columns),
+        texts=sheet.texts,
+        preamble=tuple(sheet.preamble),
+        notes=tuple(sheet.notes),
+    )
+
+
+def read_log(
+    path: Path | str, settings: LogFormat = _DEFAULTS, progress: Progress | None = None
+) -> Log:
+    """`progress` is told the share of the file that has been read."""
+    with _naming(path):
+        sheet = _read(Path(path), settings, progress, texts=False)
+        times = find_times(sheet, settings)
+        seconds, rows = in_order(times, sheet.joins, sheet.notes)
+        columns = [
+            column
+            for column in sheet.columns
+            if column.position not in times.used and not _BOOKKEEPING.fullmatch(column.header)
+        ]
+        if not columns:
+            raise InputError("it has times, but no column of readings")
+    sheet.columns.clear()
+    if rows is not None:
+        for index, column in enumerate(columns):
+            columns[index] = replace(column, values=column.values[rows])
+    # Seconds since 1970 are exact to a quarter of a microsecond only.
+    digits = 6 if abs(seconds[0]) > 1e3 else 12
+    return Log(
+        origin=str(path),
+        form=sheet.form,
+        rows=len(seconds),
+        columns=tuple(columns),
+        preamble=tuple(sheet.preamble),
+        notes=tuple(sheet.notes),
+        time=np.round(seconds - seconds[0], digits),
+        start=moment(times, float(seconds[0])),
+        clock=times.source,
+    )
+
+
+@contextmanager
+def _naming(path: Path | str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except UnicodeError:
+        raise InputError(f"{path}: it is not in the encoding that was given") from None
+    except OSError as error:
+        raise InputError(f"{path}: it cannot be read ({error.strerror or error})") from None
+
+
+def _read(path: Path, settings: LogFormat, progress: Progress | None, texts: bool) -> Sheet:
+    if not path.is_file():
+        raise InputError("it is not a file" if path.exists() else "there is no such file")
+    limits.check_bytes(size := path.stat().st_size)
+    if path.suffix.lower() in (".picolog", ".plw"):
+        raise InputError("it is PicoLog's own format; export it from PicoLog as CSV")
+    with path.open("rb") as file:
+        magic = file.read(4)
+        file.seek(0)
+        for start, what in _FOREIGN.items():
+            if magic.startswith(start):
+                raise InputError(f"it is {what}")
+        if magic == b"TDSm":
+            return read_tdms(file, settings.sheet)
+        text = None
+        if magic == b"PK\x03\x04":
+            sheet = Sheet("xlsx workbook")
+            rows = workbook_rows(file, settings.sheet, sheet.notes)
+        else:
+            text = Text(file, settings.encoding)
+            separated = SEPARATORS.get(text.separator, text.separator)
+            sheet = Sheet(f"text in {text.encoding}, separated by {separated}")
+            rows = iter(text)
+        _tabulate(
+            sheet,
+            _reporting(rows, file, size, progress) if progress else rows,
+            text,
+            settings,
+            texts,
+        )
+    return sheet
+
+
+def _tabulate(
+    sheet: Sheet, rows: Iterator[Row], text: Text | None, settings: LogFormat, texts: bool
+) -> None:
+    head: list[Row] = []
+    cells = 0
+    for row in islice(rows, limits.SAMPLE_ROWS):
+        head.append(row)
+        cells += len(row)
+        if cells > 30_000 and len(head) > 400:
+            break
+    limits.check_shape(0, max(map(len, head), default=0))
+    if labview := is_lvm(head):
+        sheet.form = f"LabVIEW measurement {sheet.form}"
+        layout, above, rows = lvm_rows(chain(head, rows), sheet)
+    else:
+        if (found := find_layout(head)) is None:
+            empty = not any(cell.strip() for row in head for cell in row)
+            raise InputError("it is empty" if empty else "it has no rows of numbers")
+        layout, above, rows = found, head[: found.first], chain(head[found.first :], rows)
+        lines = ("\t".join(cell.strip() for cell in row).strip() for row in above[: layout.top])
+        sheet.preamble = [line for line in lines if line]
+        if not layout.named:
+            sheet.notes.append('it has no header, so its columns are "column 1", "column 2" ...')
+    separator = text.separator if text else ""
+    sieve = Sieve(layout, above, sheet, separator)
+    data = sieve.rows(rows, lambda: text is None or text.ended)
+    fill(sheet, layout, data, settings.decimal, separator == ",", texts)
+    if not sheet.rows:
+        raise InputError("it has no rows of numbers")
+    if labview:
+        drop_other_clocks(sheet)
+    if sheet.joins and not labview:
+        sheet.notes.append(f"its header is repeated: {len(sheet.joins) + 1} runs are joined")
+
+
+def _reporting(rows: Iterator[Row], file: BinaryIO, size: int, progress: Progress) -> Iterator[Row]:
+    for count, row in enumerate(rows):
+        if not count % 4096:
+            progress(file.tell() / size)
+        yield row
