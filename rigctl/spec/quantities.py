@@ -13,6 +13,7 @@ __all__ = [
     "KINDS",
     "Unit",
     "difference_of",
+    "exact",
     "parse",
     "parse_any",
     "parse_bias",
@@ -21,6 +22,7 @@ __all__ = [
     "rate_of",
     "show",
     "si_unit",
+    "unit_of",
     "with_article",
 ]
 
@@ -75,7 +77,7 @@ def parse_any(text: object, *kinds: str) -> tuple[float, Unit]:
     number, spelt = _split(typed, text, kinds)
     unit = _unit_for(spelt, kinds, text, number)
     value = float(number * Decimal(repr(unit.scale)) + Decimal(repr(unit.offset)))
-    if unit.kind == "temperature" and value <= 0:
+    if kinds and unit.kind == "temperature" and value <= 0:
         raise InputError(f"{quoted(text)} is not above absolute zero")
     return value, unit
 
@@ -151,6 +153,19 @@ def show(value: float, kind: str, digits: int = 6) -> str:
     return f"{number + 0.0:.{digits}g} {spelt}".strip()
 
 
+def exact(value: float, kind: str) -> str:
+    """The shortest text from which `parse` gives this very value."""
+    for digits in (6, 9, 12, 15):
+        if parse(text := show(value, kind, digits), kind) == value:
+            return text
+    return show(value, kind, 17) if si_unit(kind) == "1" else f"{float(value)!r} {si_unit(kind)}"
+
+
+def unit_of(text: str, kind: str) -> Unit:
+    """A unit that must suit this kind. For a difference, °C has no offset."""
+    return _unit_for(text, (kind,), text, Decimal(5))
+
+
 def _typed(text: object, kinds: tuple[str, ...]) -> str:
     if isinstance(text, float) and not isfinite(text):
         raise InputError(f"{text} is not a finite number; write {_form(kinds)}")
@@ -200,7 +215,7 @@ def _unit_for(spelt: str, kinds: tuple[str, ...], text: object, number: Decimal)
     try:
         unit = parse_unit(spelt)
     except InputError as error:
-        raise InputError(f"{str(error).rstrip('?')}: write it as {form}, say") from None
+        raise InputError(f"{str(error).partition('; did')[0]}; write it as {form}, say") from None
     if not kinds:
         return unit
     for kind in kinds:

@@ -49,11 +49,13 @@ class Channel:
     """(raw low, raw high), (value low, value high)."""
     gauge: bool = False
     calibration: tuple[float, ...] = (0.0, 1.0)
-    """A polynomial of the converted value less `calibration_origin`, constant term first."""
+    """Constant term first, and applied last: origin + polynomial(value - origin)."""
     calibration_origin: float = 0.0
     bias: Bias = field(default_factory=Bias)
     redundant: bool = False
     """It may drop out without a trip."""
+    fails_below: float | None = None
+    """A raw reading under this is a broken wire, as on a 4-20 mA loop."""
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,7 @@ class Output:
 @dataclass(frozen=True)
 class Heater:
     supply: str
+    """Empty, and the ratings infinite, in a rig that is known only by its logs."""
     max_power: float
     max_voltage: float
     max_current: float
@@ -139,6 +142,19 @@ class Safety:
     """A program and its arguments, run on a trip and at the end."""
 
 
+@dataclass(frozen=True)
+class LogFormat:
+    """The `[log]` table: what a log file may leave open."""
+
+    dates: Literal["day-first", "month-first"] | None = None
+    decimal: Literal["point", "comma"] | None = None
+    time: str | None = None
+    time_unit: str | None = None
+    interval: float | None = None
+    sheet: str | None = None
+    encoding: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Rig:
     name: str
@@ -162,6 +178,9 @@ class Rig:
     steady: Steady = Steady()
     limits: Mapping[str, Limit] = field(default_factory=dict)
     safety: Safety = Safety()
+    log: LogFormat = LogFormat()
+    calibration_file: str | None = None
+    """As the rig file names it: a key of `files`, and a path from the rig file's folder."""
     sim: Mapping[str, Any] = field(default_factory=dict)
     """The `[sim]` table, checked and in SI."""
     origin: str = ""

@@ -1,0 +1,121 @@
+"""Whether a rig can do what a plan asks. Each check raises `InputError` with the reason."""
+
+from math import isnan, sqrt
+
+from rigctl.physics.errors import InputError
+from rigctl.physics.fluids import Fluid
+from rigctl.physics.reduction import Reduction
+from rigctl.spec.plan import Drive
+from rigctl.spec.quantities import parse, show
+from rigctl.spec.read_control import outside_limit, within
+from rigctl.spec.read_section import hot_channels
+from rigctl.spec.rig import Rig
+from rigctl.spec.text import quoted
+
+ATMOSPHERE = 101325.0
+
+
+def pool_pressure(rig: Rig, pressure: float | None) -> float:
+    """A step's pressure, or for an open vessel the best guess at the atmosphere's."""
+    return pressure or (rig.barometer if isinstance(rig.barometer, float) else ATMOSPHERE)
+
+
+def check_limit(rig: Rig, channel: str, value: float, what: str) -> None:
+    if channel in rig.limits:
+        kind = rig.channels[channel].kind
+        if past := outside_limit(value, rig.limits[channel], kind):
+            raise InputError(
+                f"{what}, {show(value, kind, 5)}, is at or past limits.{channel}'s {past}; "
+                "change the plan, or the limit if the rig can bear it"
+            )
+
+
+def check_pool(rig: Rig, fluid: Fluid, pressure: float, subcooling: float) -> None:
+    t_sat = fluid.t_sat(pressure)
+    if isnan(t_sat) or pressure >= fluid.critical_pressure:
+        at = show(pressure, "pressure")
+        raise InputError(f"{fluid.name} cannot boil at {at}: {fluid.span()}; stay inside that")
+    if rig.vessel == "closed":
+        check_limit(rig, "pressure", pressure, "the pressure")
+    following = [loop.measure for loop in rig.loops.values() if loop.follow]
+    for name in (*rig.section.liquid, *following):
+        check_limit(rig, name, t_sat - subcooling, "the pool's temperature")
+    for name in hot_channels(rig.section):
+        # A wall may be kept above some minimum by the heater, so only its maximum can rule out.
+        if name in rig.limits and t_sat - subcooling >= (rig.limits[name].max or t_sat + 1):
+            check_limit(rig, name, t_sat - subcooling, "the pool's temperature")
+    sensor = rig.channels.get("pressure")
+    if sensor and sensor.scale and pressure > max(sensor.scale[1]) + sensor.gauge * ATMOSPHERE:
+        top = show(max(sensor.scale[1]), "pressure")
+        raise InputError(f"the pressure sensor's scale ends at {top}; stay below that")
+
+
+def check_drive(rig: Rig, drive: Drive) -> None:
+    if rig.heater and rig.heater.supply:
+        return
+    if not any(loop.measure == "heat_flux" for loop in rig.loops.values()):
+        raise InputError(
+            'the rig has nothing to heat with; it needs a [heater] or a loop on "heat_flux"'
+        )
+    if drive == "voltage":
+        raise InputError("the rig has no electric heater; give `heat_flux` or `power`")
+
+
+def check_target(rig: Rig, reduction: Reduction, drive: Drive, target: float) -> None:
+    if drive == "voltage":
+        ohms = rig.heater.resistance.value if rig.heater and rig.heater.resistance else None
+        _check_rating(rig, "voltage", target)
+        if ohms:
+            check_power(rig, target**2 / ohms)
+        return
+    try:
+        check_power(rig, reduction.power_for(target) if drive == "heat_flux" else target)
+    except InputError as error:
+        if drive == "power":
+            raise
+        raise InputError(f"{show(target, 'heat flux')} {error}") from None
+
+
+def check_power(rig: Rig, power: float) -> None:
+    if not (heater := rig.heater):
+        return
+    _check_rating(rig, "power", power)
+    if heater.resistance:
+        _check_rating(rig, "voltage", sqrt(power * heater.resistance.value))
+        _check_rating(rig, "current", sqrt(power / heater.resistance.value))
+    if not within(power, 0, most := heater.max_voltage * heater.max_current):
+        raise InputError(
+            f"takes {show(power, 'power', 4)}, but heater.max_voltage and max_current allow "
+            f"only {show(most, 'power', 4)}; ask for less"
+        )
+
+
+def _check_rating(rig: Rig, kind: str, value: float) -> None:
+    if not within(value, 0, most := getattr(rig.heater, f"max_{kind}")):
+        raise InputError(
+            f"takes {show(value, kind, 5)}, past heater.max_{kind} of {show(most, kind)}; "
+            "ask for less"
+        )
+    if kind in rig.limits and value >= (rig.limits[kind].max or 2 * value + 1):
+        check_limit(rig, kind, value, f"takes a {kind} that")
+
+
+def output_value(rig: Rig, name: str, typed: object) -> float:
+    output = rig.outputs[name]
+    for loop_name, loop in rig.loops.items():
+        if name in (loop.raises, loop.lowers):
+            raise InputError(f"loops.{loop_name} drives this output; give that a set point instead")
+    low, high = sorted(output.range)
+    value = parse(typed, output.kind)
+    if not within(value, low, high) and value not in (output.safe, output.idle):
+        ends = f"{show(low, output.kind)} to {show(high, output.kind)}"
+        raise InputError(f"{quoted(typed)} is outside the output's range; stay within {ends}")
+    return value
+
+
+def setpoint_value(rig: Rig, name: str, typed: object) -> float:
+    loop = rig.loops[name]
+    if loop.measure in ("pressure", "heat_flux"):
+        raise InputError("the sweep itself sets this loop; remove it from `setpoints`")
+    check_limit(rig, loop.measure, value := parse(typed, loop.kind), "the set point")
+    return value

@@ -1,0 +1,250 @@
+"""`[outputs]`, `[heater]`, `[loops]` and `[limits]`: what moves the rig, and what stops it."""
+
+from collections.abc import Iterator, Mapping
+from math import inf
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from rigctl.physics.measured import Measured
+from rigctl.spec.fields import (
+    Flag,
+    Power,
+    Text,
+    Time,
+    TimeOrZero,
+    choice,
+    measured,
+    member,
+    one_of,
+    own_kind,
+    quantity,
+    required,
+    two,
+)
+from rigctl.spec.mistakes import Mistakes, Table, as_table
+from rigctl.spec.quantities import difference_of, rate_of, show
+from rigctl.spec.read_sources import Sources
+from rigctl.spec.rig import Heater, Limit, Loop, Output
+
+Value = Annotated[float, own_kind()]
+Kinds = Mapping[str, str | None]
+Found = Iterator[tuple[str, str]]
+
+_WARMED = ("temperature", "pressure", "heat flux")
+# A bath left no warmer than a laboratory heats nothing that the room would not.
+_ROOM_TEMPERATURE = 298.15
+_SUPPLY_TERMINALS = ("voltage_setpoint", "current_limit", "output")
+
+
+class OutputTable(Table):
+    to: Text = required('"io.valve"')
+    range: Annotated[tuple[Value, ...], two] | None = None
+    safe: Value = required('"off" or "0 %": its state after a trip')
+    idle: Value | None = None
+    heats: Flag | None = None
+    cycle: Time | None = None
+    min_on: TimeOrZero = 0.0
+    min_off: TimeOrZero = 0.0
+
+
+class HeaterTable(Table):
+    supply: Annotated[str, one_of("instrument")] = required('"supply"')
+    max_power: Power = required('"670 W"')
+    max_voltage: Annotated[float, quantity("voltage")] = required('"220 V"')
+    max_current: Annotated[float, quantity("current")] = required('"3.5 A"')
+    resistance: Annotated[Measured, measured("resistance")] | None = None
+    contactor: Annotated[str, one_of("instrument")] | None = None
+
+
+class LoggedHeaterTable(HeaterTable):
+    """With no instruments, a heater is there only for its resistance."""
+
+    supply: Annotated[str, one_of("instrument")] = ""
+    max_power: Power = inf
+    max_voltage: Annotated[float, quantity("voltage")] = inf
+    max_current: Annotated[float, quantity("current")] = inf
+
+
+class LoopTable(Table):
+    measure: Annotated[str, one_of("channel")] = required('"pressure"')
+    raises: Annotated[str, one_of("output")] | None = Field(None, alias="raise")
+    lowers: Annotated[str, one_of("output")] | None = Field(None, alias="lower")
+    band: Annotated[float, own_kind(difference_of, "positive")] = required('"80 kPa" or "2 K"')
+    integral_time: Time | None = None
+    derivative_time: TimeOrZero = 0.0
+    setpoint: Value | None = None
+    follow: Annotated[Literal["saturation"], choice("saturation")] | None = None
+    feed_forward: Power | None = None
+
+
+class LimitTable(Table):
+    min: Value | None = None
+    max: Value | None = None
+    max_rate: Annotated[float, own_kind(rate_of, "positive")] | None = None
+
+
+def read_output(
+    name: str, raw: Any, loops: Mapping[str, Loop], sources: Sources, mistakes: Mistakes
+) -> Output | None:
+    key = f"outputs.{name}"
+    to = as_table(raw).get("to")
+    found = mistakes.attempt(f"{key}.to", sources.use, to, True) if to is not None else None
+    source = sources.used[found[0]] if found else None
+    table = mistakes.read(OutputTable, raw, key, kind=source and source.kind)
+    if not (table and found and source):
+        return None
+    span = None
+    if found[1].span:
+        span = sorted(end * source.scale + source.offset for end in found[1].span)
+    ends = table.range or {"switch": (0.0, 1.0), "fraction": (0.0, 1.0)}.get(source.kind)
+    if not ends or ends[0] == ends[1]:
+        example = f'["{show(300, source.kind)}", "{show(350, source.kind)}"]'
+        mistakes.add(f"{key}.range", f"give no effort and full effort, such as range = {example}")
+        return None
+    warms = any(loop.raises == name and loop.kind in _WARMED for loop in loops.values())
+    output = Output(
+        found[0],
+        source.kind,
+        (ends[0], ends[1]),
+        table.safe,
+        table.safe if table.idle is None else table.idle,
+        warms if table.heats is None else table.heats,
+        table.cycle,
+        table.min_on,
+        table.min_off,
+    )
+    for setting, fix in _output_mistakes(output, span, table.idle is not None):
+        mistakes.add(f"{key}.{setting}", fix)
+    return output
+
+
+def _output_mistakes(output: Output, span: list[float] | None, own_idle: bool) -> Found:
+    kind, (rest, full) = output.kind, output.range
+    states = [("safe", output.safe), *([("idle", output.idle)] if own_idle else [])]
+    if not span and kind == "fraction":
+        span = [min(0.0, rest, full), max(1.0, rest, full)]
+    for key, value in [("range", rest), ("range", full), *states]:
+        if span and not within(value, *span):
+            yield key, f"{output.to} takes {show(span[0], kind)} to {show(span[1], kind)}"
+    harmless = max(rest, _ROOM_TEMPERATURE) if kind == "temperature" and full > rest else rest
+    for key, value in states:
+        if output.heats and (value - harmless) * (full - rest) > 0:
+            yield (
+                key,
+                f"{show(value, kind)} would go on heating with nothing in control; "
+                f'write {key} = "{show(rest, kind)}"',
+            )
+    if output.cycle and max(output.min_on, output.min_off) > output.cycle:
+        yield "cycle", "is shorter than min_on or min_off; lengthen it"
+    if (output.min_on or output.min_off) and not output.cycle and kind != "switch":
+        yield "min_on", "min_on and min_off are for an on/off output; add a `cycle`"
+
+
+def within(value: float, low: float, high: float) -> bool:
+    """Ends included, whatever a change of unit did to the last digit."""
+    slack = 1e-9 * abs(value)
+    return low - slack <= value <= high + slack
+
+
+def read_heater(raw: Any, sources: Sources, mistakes: Mistakes) -> Heater | None:
+    model = HeaterTable if sources.names else LoggedHeaterTable
+    if not (table := mistakes.salvage(model, raw, "heater", instrument=sources.names)):
+        return None
+    terminals = sources.terminals.get(table.supply)
+    if terminals is not None and not all(name in terminals for name in _SUPPLY_TERMINALS):
+        mistakes.add("heater.supply", f"{table.supply} is not a power supply; name one that is")
+    if table.contactor == table.supply:
+        mistakes.add("heater.contactor", "is the supply itself; name the bridge that holds it")
+    return Heater(**dict(table))
+
+
+def read_loop(
+    name: str, raw: Any, channels: Kinds, outputs: list[str], mistakes: Mistakes
+) -> Loop | None:
+    key = f"loops.{name}"
+    measures = {**channels, "heat_flux": "heat flux"}
+    kind = measures.get(str(as_table(raw).get("measure")).strip())
+    table = mistakes.read(LoopTable, raw, key, kind=kind, channel=measures, output=outputs)
+    if not (table and kind):
+        return None
+    loop = Loop(kind=kind, **dict(table))
+    for setting, fix in _loop_mistakes(loop):
+        mistakes.add(f"{key}.{setting}", fix)
+    return loop
+
+
+def _loop_mistakes(loop: Loop) -> Found:
+    if not (loop.raises or loop.lowers):
+        yield "raise", "missing; name the output that pushes each way with `raise` or `lower`"
+    elif loop.raises == loop.lowers:
+        yield "lower", "is the output that raises too; keep one, since it pushes only one way"
+    if loop.measure in ("pressure", "heat_flux"):
+        if loop.setpoint is not None or loop.follow:
+            yield (
+                "follow" if loop.follow else "setpoint",
+                "the plan gives this set point; remove it",
+            )
+    elif (loop.setpoint is None) == (loop.follow is None):
+        yield "setpoint", 'give either a `setpoint` or follow = "saturation"'
+    elif loop.follow and loop.kind != "temperature":
+        yield "follow", "only a temperature can follow saturation; give a `setpoint`"
+    if loop.feed_forward and not loop.lowers:
+        yield "feed_forward", "acts on the output that lowers; add `lower`, or remove it"
+
+
+def read_limit(name: str, raw: Any, channels: Kinds, mistakes: Mistakes) -> Limit | None:
+    key, kind = f"limits.{name}", channels.get(name)
+    mistakes.attempt(key, member, name, channels, "channel")
+    if not (table := mistakes.read(LimitTable, raw, key, kind=kind)) or not kind:
+        return None
+    limit = Limit(**dict(table))
+    if limit == Limit():
+        mistakes.add(key, "limits nothing; give `min`, `max` or `max_rate`")
+    elif kind == "switch":
+        if (limit.min, limit.max) not in ((1.0, None), (None, 0.0), (1.0, 1.0), (0.0, 0.0)):
+            mistakes.add(key, 'write min = "on" if it must stay on, or max = "off" if off')
+    elif limit.min is not None and limit.max is not None and limit.min >= limit.max:
+        mistakes.add(f"{key}.min", f"must be below the max, {show(limit.max, kind)}")
+    elif kind == "pressure" and limit.max is not None and limit.max <= 0:
+        mistakes.add(f"{key}.max", "is an absolute pressure, so it must be above zero")
+    return limit
+
+
+def outside_limit(value: float, limit: Limit | None, kind: str) -> str | None:
+    """Why a value cannot be held. One that sits on a limit would trip on noise alone."""
+    if limit and limit.max is not None and value >= limit.max:
+        return f"max of {show(limit.max, kind)}"
+    if limit and limit.min is not None and value <= limit.min:
+        return f"min of {show(limit.min, kind)}"
+    return None
+
+
+def clashes(
+    outputs: Mapping[str, Output],
+    loops: Mapping[str, Loop],
+    heater: Heater | None,
+    limits: Mapping[str, Limit],
+) -> Found:
+    """Mistakes that lie between tables."""
+    terminals: dict[str, str] = {}
+    for name, output in outputs.items():
+        if (first := terminals.setdefault(output.to, name)) != name:
+            yield f"outputs.{name}.to", f"outputs.{first} sets {output.to} too; keep one"
+        if heater and output.to.partition(".")[0] == heater.supply:
+            yield f"outputs.{name}.to", "is the heater's supply, which [heater] alone drives"
+    owners: dict[str, str] = {}
+    planned: dict[str, str] = {}
+    for name, loop in loops.items():
+        for key, driven in (("raise", loop.raises), ("lower", loop.lowers)):
+            if driven and (first := owners.setdefault(driven, name)) != name:
+                yield f"loops.{name}.{key}", f"loops.{first} drives {driven} too; keep one"
+        if loop.measure in ("pressure", "heat_flux"):
+            if (first := planned.setdefault(loop.measure, name)) != name:
+                yield f"loops.{name}.measure", f"loops.{first} holds it too; merge the two"
+            if loop.measure == "heat_flux" and heater:
+                yield f"loops.{name}.measure", "[heater] sets the heat flux already; keep one"
+        elif loop.setpoint is not None and (
+            past := outside_limit(loop.setpoint, limits.get(loop.measure), loop.kind)
+        ):
+            yield f"loops.{name}.setpoint", f"is at or past limits.{loop.measure}'s {past}"

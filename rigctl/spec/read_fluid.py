@@ -1,0 +1,58 @@
+"""`fluid` and `[properties]`. CoolProp is slow to load, so it is asked only when it must be."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any
+
+from pydantic import create_model
+
+from rigctl.physics.fluids import FluidData, load_fluid
+from rigctl.physics.properties import CONSTANT_UNITS, SATURATED_UNITS
+from rigctl.spec.fields import quantity, required
+from rigctl.spec.mistakes import Mistakes, Table
+from rigctl.spec.quantities import parse_unit
+
+# Pure fluids, as CoolProp spells them.
+COMMON_FLUIDS = ("Water", "R22", "R113", "R123", "R124", "R134a", "R152A", "R245fa", "R1234yf")
+
+
+def _optional(units: Mapping[str, str]) -> dict[str, Any]:
+    kinds = {name: parse_unit(unit).kind for name, unit in units.items()}
+    return {name: (Annotated[float, quantity(kind)] | None, None) for name, kind in kinds.items()}
+
+
+SaturationRow = create_model(
+    "SaturationRow",
+    __base__=Table,
+    temperature=(Annotated[float, quantity("temperature")], required('"61 degC"')),
+    pressure=(Annotated[float, quantity("pressure")], required('"101.3 kPa"')),
+    **_optional(SATURATED_UNITS),
+)
+PropertiesTable = create_model(
+    "PropertiesTable",
+    __base__=Table,
+    saturation=(tuple[SaturationRow, ...] | None, None),  # type: ignore[valid-type]
+    **_optional(SATURATED_UNITS | CONSTANT_UNITS),
+)
+
+
+def read_properties(raw: Mapping[str, Any], mistakes: Mistakes) -> FluidData | None:
+    if not (table := mistakes.read(PropertiesTable, raw, "properties")):
+        return None
+    given = table.model_dump(exclude_none=True)
+    rows = given.pop("saturation", ())
+    columns = dict.fromkeys(name for row in rows for name in row)
+    data = FluidData(
+        given, {name: tuple(row[name] for row in rows if name in row) for name in columns}
+    )
+    if rows and not mistakes.attempt("properties.saturation", load_fluid, "table", data):
+        return None
+    return data
+
+
+def fluid_name(typed: str, data: FluidData) -> str:
+    """The name under which `load_fluid` knows it."""
+    if not data.table:
+        for name in COMMON_FLUIDS:
+            if typed.replace("-", "").replace(" ", "").lower() == name.lower():
+                return name
+    return load_fluid(typed, data).name

@@ -1,0 +1,262 @@
+"""A rig file's text, to a `Rig` or to a list of everything that is wrong with it."""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from pathlib import PurePath
+from typing import Annotated, Literal, TypeVar
+
+from rigctl.physics.errors import InputError
+from rigctl.physics.sections import Block, Section, WaterTube
+from rigctl.spec.calibration import parse_calibrations, read_calibration
+from rigctl.spec.fields import (
+    Flag,
+    Format,
+    Tables,
+    Time,
+    Word,
+    between,
+    channel_of,
+    check_name,
+    choice,
+)
+from rigctl.spec.mistakes import FORMAT, Mistakes, Table, as_table, read_toml
+from rigctl.spec.quantities import parse, show, with_article
+from rigctl.spec.read_channels import read_channel
+from rigctl.spec.read_control import (
+    Found,
+    Kinds,
+    clashes,
+    read_heater,
+    read_limit,
+    read_loop,
+    read_output,
+)
+from rigctl.spec.read_fluid import fluid_name, read_properties
+from rigctl.spec.read_section import read_section, roles
+from rigctl.spec.read_settings import read_log, read_safety, read_shared_bias, read_sim, read_steady
+from rigctl.spec.read_sources import Describe, Sources
+from rigctl.spec.rig import Channel, Rig
+from rigctl.spec.text import quoted
+
+MAX_CHANNELS = 1000
+_KNOWN_BY_NAME = {name: name for name in ("pressure", "voltage", "current", "power")}
+_RESERVED = {
+    "channels": ("time", "heat_flux"),
+    "outputs": ("time", "heater_voltage"),
+    "loops": ("power",),
+    "shared_biases": (),
+}
+
+T = TypeVar("T")
+ReadFile = Callable[[str], str | None]
+"""The text of a file that the rig names, or None to do without it."""
+
+
+class RigFile(Table):
+    format: Format | None = None
+    name: Word | None = None
+    fluid: Word | None = None
+    period: Annotated[float, between("time", 0.01, 3600)] = Rig.period
+    stale_after: Time | None = None
+    vessel: Annotated[Literal["closed", "open"], choice("closed", "open")] = "closed"
+    barometer: Word | None = None
+    simulated: Flag = False
+    calibration: Word | None = None
+    properties: Tables | None = None
+    instruments: Tables | None = None
+    channels: Tables | None = None
+    shared_biases: Tables | None = None
+    outputs: Tables | None = None
+    heater: Tables | None = None
+    loops: Tables | None = None
+    section: Tables | None = None
+    steady: Tables | None = None
+    limits: Tables | None = None
+    safety: Tables | None = None
+    log: Tables | None = None
+    sim: Tables | None = None
+
+
+def read_rig(text: str, origin: str, describe: Describe, read_file: ReadFile) -> Rig:
+    raw, text = read_toml(text, origin)
+    if "sweep" in raw and "section" not in raw:
+        raise InputError(f"{origin}: this is a plan; name the rig file first, then the plan")
+    mistakes = Mistakes(origin)
+    top = mistakes.salvage(RigFile, raw, "") or RigFile()
+    mistakes.require(
+        raw,
+        format=f"format = {FORMAT} at the top",
+        fluid='fluid = "R134a" at the top',
+        channels="a [channels] table",
+        section="a [section] table",
+    )
+    if len(top.channels or {}) > MAX_CHANNELS:
+        raise InputError(f"{origin}: channels: more than {MAX_CHANNELS}, the most allowed")
+    for group, reserved in _RESERVED.items():
+        taken = set(reserved)
+        for name in as_table(raw.get(group)):
+            mistakes.attempt(f"{group}.{name}", check_name, name, taken)
+            taken.add(name.casefold())
+
+    sources = Sources(top.instruments or {}, describe, mistakes)
+    needed = roles(top.section or {}) | _KNOWN_BY_NAME | {top.barometer: "pressure"}
+    channels = _each(
+        top.channels,
+        lambda name, _: read_channel(name, top.channels or {}, needed.get(name), sources, mistakes),
+    )
+    kinds = {name: channels[name].kind if name in channels else None for name in top.channels or {}}
+    files = _calibrate(channels, kinds, top, read_file, mistakes)
+    barometer = mistakes.attempt("barometer", _barometer, top.barometer, kinds)
+    output_names = list(top.outputs or {})
+    loops = _each(top.loops, lambda *loop: read_loop(*loop, kinds, output_names, mistakes))
+    outputs = _each(top.outputs, lambda *output: read_output(*output, loops, sources, mistakes))
+    heater = read_heater(top.heater, sources, mistakes) if top.heater is not None else None
+    section = read_section(top.section, kinds, mistakes) if top.section is not None else None
+    limits = _each(top.limits, lambda *limit: read_limit(*limit, kinds, mistakes))
+    shared = _each(top.shared_biases, lambda *bias: read_shared_bias(*bias, kinds, mistakes))
+    period = top.period if sources.names else 0.0
+    steady = read_steady(top.steady or {}, period, mistakes)
+    safety = read_safety(top.safety or {}, period, mistakes)
+    log = read_log(top.log or {}, mistakes)
+    sim = read_sim(top.sim or {}, sources.names, mistakes)
+    properties = read_properties(top.properties or {}, mistakes)
+    fluid = None
+    if top.fluid and properties:
+        fluid = mistakes.attempt("fluid", fluid_name, top.fluid, properties)
+    for key, fix in (
+        *clashes(outputs, loops, heater, limits),
+        *_channel_mistakes(channels, kinds, raw),
+        *_unmeasured(section, kinds, top, raw),
+    ):
+        mistakes.add(key, fix)
+    if top.stale_after and top.stale_after <= top.period:
+        mistakes.add("stale_after", f"must be longer than the period, {show(top.period, 'time')}")
+    mistakes.raise_any()
+
+    assert fluid and section and properties
+    return Rig(
+        name=top.name or PurePath(origin).stem,
+        fluid=fluid,
+        properties=properties,
+        period=top.period,
+        stale_after=top.stale_after or max(5 * top.period, 2.0),
+        vessel=top.vessel,
+        barometer=barometer,
+        simulated=top.simulated,
+        instruments=sources.instruments,
+        sources=sources.used,
+        channels=channels,
+        shared_biases=shared,
+        outputs=outputs,
+        heater=heater,
+        loops=loops,
+        section=section,
+        steady=steady,
+        limits=limits,
+        safety=safety,
+        log=log,
+        calibration_file=top.calibration,
+        sim=sim,
+        origin=origin,
+        text=text,
+        files=files,
+    )
+
+
+def _each(tables: Tables | None, read: Callable[..., T | None]) -> dict[str, T]:
+    results = {name: read(name, table) for name, table in (tables or {}).items()}
+    return {name: result for name, result in results.items() if result is not None}
+
+
+def _calibrate(
+    channels: dict[str, Channel], kinds: Kinds, top: RigFile, read: ReadFile, mistakes: Mistakes
+) -> dict[str, str]:
+    """Gives the channels their calibrations, and returns the files that were read."""
+    files, calibrations = {}, {}
+    if (
+        top.calibration
+        and (text := mistakes.attempt("calibration", read, top.calibration)) is not None
+    ):
+        files[top.calibration] = text
+        try:
+            calibrations = parse_calibrations(text, top.calibration, kinds)
+        except InputError as error:
+            mistakes.lines += str(error).split("\n")
+    for name, table in (top.channels or {}).items():
+        key, own = f"channels.{name}.calibration", as_table(table).get("calibration")
+        found = calibrations.get(name)
+        if isinstance(own, dict):
+            if found:
+                mistakes.add(key, f"{top.calibration} calibrates this channel too; delete one")
+            found = read_calibration(own, kinds[name], key, mistakes)
+        if found:
+            channels[name] = replace(
+                channels[name], calibration=found.polynomial, calibration_origin=found.origin
+            )
+    return files
+
+
+def _barometer(typed: str | None, kinds: Kinds) -> float | str | None:
+    if typed is None:
+        return None
+    if typed in kinds or typed[0].isalpha():
+        return channel_of(typed, kinds, "pressure")
+    if not 3e4 <= (pressure := parse(typed, "pressure")) <= 1.2e5:
+        raise InputError(f'{quoted(typed)} is no atmosphere; give one such as "101.3 kPa"')
+    return pressure
+
+
+def _channel_mistakes(channels: Mapping[str, Channel], kinds: Kinds, raw: Tables) -> Found:
+    junctions = {}
+    for name, channel in channels.items():
+        key = f"channels.{name}"
+        if channel.kind != _KNOWN_BY_NAME.get(name, channel.kind):
+            yield (
+                key,
+                f"reads {with_article(channel.kind)}, not a {name}; rename it, or add a scale "
+                'such as { from = ["4 mA", "20 mA"], to = ["0 bar", "20 bar"] }',
+            )
+        if channel.gauge and "barometer" not in raw:
+            yield key, 'is a gauge pressure; add barometer = "101.3 kPa", or a channel, at the top'
+        if channel.gauge and name == raw.get("barometer"):
+            yield key, "is the barometer, so it must read absolute pressure"
+        if isinstance(junction := channel.cold_junction, str) and junction in kinds:
+            junctions[name] = [junction]
+            if kinds[junction] not in (None, "temperature"):
+                yield f"{key}.cold_junction", f"{junction} must be a temperature; name another"
+    try:
+        TopologicalSorter(junctions).prepare()
+    except CycleError as error:
+        key = f"channels.{error.args[1][0]}.cold_junction"
+        yield key, "leads back to this channel; name a sensor that does not depend on it"
+
+
+def _unmeasured(
+    section: Section | None, kinds: Collection[str], top: RigFile, raw: Tables
+) -> Found:
+    """What the reduction needs and the rig does not give."""
+    if not kinds:
+        return
+    if "pressure" not in kinds:
+        by_liquid = not section or section.reference == "liquid"
+        if top.vessel == "closed" and top.instruments:
+            yield "channels.pressure", 'missing; a closed vessel needs it, else add vessel = "open"'
+        elif "barometer" not in raw and (top.instruments or not by_liquid):
+            yield "channels.pressure", 'missing; add it, or barometer = "101.3 kPa" at the top'
+    if top.vessel == "open":
+        for name, loop in (top.loops or {}).items():
+            if as_table(loop).get("measure") == "pressure":
+                yield f"loops.{name}", "nothing can hold an open vessel's pressure; remove it"
+    if isinstance(section, WaterTube):
+        if top.heater is not None:
+            yield "heater", 'water heats a water-tube; use a loop with measure = "heat_flux"'
+    elif top.heater is not None and top.instruments and "voltage" not in kinds:
+        yield "channels.voltage", 'missing; add voltage = { from = "supply.voltage" }'
+    elif section and not isinstance(section, Block) and "power" not in kinds:
+        lacking = [name for name in ("current", "voltage") if name not in kinds]
+        if len(lacking) > ("resistance" in (top.heater or {})):
+            yield (
+                f"channels.{lacking[-1]}",
+                "missing; the power needs voltage and current, or one and [heater]'s resistance",
+            )

@@ -1,0 +1,84 @@
+"""`[instruments]`, and the terminals on them that channels and outputs name."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, Protocol
+
+from rigctl.physics.errors import InputError
+from rigctl.spec.fields import check_name, member, text
+from rigctl.spec.mistakes import Mistakes, as_table
+from rigctl.spec.quantities import parse_unit
+from rigctl.spec.rig import Instrument, Source
+from rigctl.spec.text import quoted, suggest
+
+
+class Terminal(Protocol):
+    """What a driver says of a terminal."""
+
+    @property
+    def unit(self) -> str: ...
+    @property
+    def readable(self) -> bool: ...
+    @property
+    def writable(self) -> bool: ...
+    @property
+    def cold_junction(self) -> str | None: ...
+    @property
+    def sensor(self) -> str | None: ...
+    @property
+    def span(self) -> tuple[float, float] | None: ...
+
+
+Describe = Callable[[Instrument], tuple[Mapping[str, Terminal], list[tuple[str, str]]]]
+"""Asks an instrument's driver for its terminals, and for its table's mistakes as (key, fix)."""
+
+
+class Sources:
+    """The rig's instruments. `used` gathers each terminal that is asked for."""
+
+    def __init__(self, raw: Mapping[str, Any], describe: Describe, mistakes: Mistakes) -> None:
+        self.names = list(raw)
+        self.instruments: dict[str, Instrument] = {}
+        self.terminals: dict[str, Mapping[str, Terminal]] = {}
+        self.used: dict[str, Source] = {}
+        for name, table in raw.items():
+            key = f"instruments.{name}"
+            mistakes.attempt(key, check_name, name, ())
+            settings = dict(as_table(table))
+            if not isinstance(driver := settings.pop("driver", None), str):
+                mistakes.add(f"{key}.driver", 'missing; add a line such as driver = "modbus"')
+                continue
+            self.instruments[name] = Instrument(driver.strip().lower(), settings)
+            terminals, problems = describe(self.instruments[name])
+            for setting, fix in problems:
+                mistakes.add(f"{key}.{setting}", fix)
+            if not problems:
+                self.terminals[name] = terminals
+
+    def use(self, typed: object, to_write: bool = False) -> tuple[str, Terminal] | None:
+        """The terminal and its key, or None if its instrument has a mistake of its own."""
+        instrument, dot, name = (part.strip() for part in text(typed).partition("."))
+        if not dot:
+            raise InputError(f'write {quoted(typed)} as "instrument.terminal", such as "io.valve"')
+        terminals = self.terminals.get(member(instrument, self.names, "instrument"))
+        if terminals is None:
+            return None
+        fitting = [
+            each for each, its in terminals.items() if (its.writable if to_write else its.readable)
+        ]
+        terminal = terminals.get(name)
+        if terminal is None or not (terminal.writable if to_write else terminal.readable):
+            raise InputError(
+                f"{instrument} has no terminal {quoted(name)} that can be "
+                f"{'set' if to_write else 'read'}; {suggest(name, fitting)}"
+            )
+        try:
+            unit = parse_unit(terminal.unit)
+        except InputError as error:
+            raise InputError(
+                f"mend the `unit` of {name} in [instruments.{instrument}]: {error}"
+            ) from None
+        key = f"{instrument}.{name}"
+        self.used[key] = Source(
+            instrument, name, unit.kind, unit.scale, unit.offset, terminal.readable
+        )
+        return key, terminal

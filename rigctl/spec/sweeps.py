@@ -1,0 +1,273 @@
+"""A plan's `[[sweep]]` tables to steps, and back."""
+
+from collections.abc import Callable, Collection, Mapping
+from itertools import groupby
+from math import isfinite, isnan
+from typing import Annotated, Any, get_args
+
+import tomlkit
+from pydantic import PlainValidator
+
+from rigctl.physics.errors import InputError
+from rigctl.physics.fluids import Fluid
+from rigctl.spec import feasible
+from rigctl.spec.fields import (
+    PowerOrZero,
+    RoughnessField,
+    Tables,
+    Text,
+    Time,
+    Word,
+    member,
+    one_or_more,
+    quantity,
+    signed,
+)
+from rigctl.spec.mistakes import FORMAT, Mistakes, Table, as_table
+from rigctl.spec.plan import Drive, Plan, Step
+from rigctl.spec.quantities import exact, parse, parse_any, rate_of, show
+from rigctl.spec.reducing import fluid_for, reduction_for
+from rigctl.spec.rig import Rig
+from rigctl.spec.text import quoted
+
+MAX_POINTS = 10_000
+_DRIVES: tuple[Drive, ...] = get_args(Drive)
+_STATES = ("saturation", "pressure", "reduced_pressure")
+
+
+def _saturation(typed: object) -> tuple[str, float]:
+    kind = parse_any(typed, "temperature", "pressure")[1].kind
+    return kind, signed(parse(typed, kind), typed, "positive")
+
+
+def _reduced(typed: object) -> float:
+    if not 0 < (value := parse(typed, "number")) < 1:
+        raise InputError(f"{quoted(typed)} must be above 0 and below 1, the critical point")
+    return value
+
+
+class SweepTable(Table):
+    fluid: Word | None = None
+    saturation: Annotated[tuple[str, float], PlainValidator(_saturation)] | None = None
+    pressure: Annotated[float, quantity("pressure")] | None = None
+    reduced_pressure: Annotated[float, PlainValidator(_reduced)] | None = None
+    subcooling: Annotated[float, quantity("temperature difference", "not negative")] = 0.0
+    heat_flux: Annotated[
+        tuple[Annotated[float, quantity("heat flux", "not negative")], ...], one_or_more
+    ] = ()
+    power: Annotated[tuple[PowerOrZero, ...], one_or_more] = ()
+    voltage: Annotated[
+        tuple[Annotated[float, quantity("voltage", "not negative")], ...], one_or_more
+    ] = ()
+    ramp: Any = None
+    dwell: Time | None = None
+    outputs: Tables | None = None
+    setpoints: Tables | None = None
+    specimen: Text = ""
+    roughness: RoughnessField | None = None
+    prompt: Text = ""
+
+
+def parse_sweep(table: Mapping[str, Any], rig: Rig, number: int) -> tuple[Step, ...]:
+    """A sweep's steps, checked against the rig as a plan's are."""
+    mistakes = Mistakes("")
+    steps = read_sweep(table, rig, number, "", mistakes)
+    mistakes.raise_any()
+    return steps
+
+
+def read_sweep(raw: Any, rig: Rig, number: int, key: str, mistakes: Mistakes) -> tuple[Step, ...]:
+    def at(name: str) -> str:
+        return f"{key}.{name}".strip(".")
+
+    if count_points(raw) > MAX_POINTS:
+        mistakes.add(key, f"more than {MAX_POINTS} points, the most allowed")
+        return ()
+    table = mistakes.salvage(SweepTable, raw, key)
+    if not table or not isinstance(raw, Mapping):
+        return ()
+    drive = mistakes.attempt(key, _the_drive, raw)
+    state = mistakes.attempt(key, _the_state, raw, rig)
+    outputs, setpoints = (
+        _settings(given, names, read, rig, at(group), mistakes)
+        for group, given, names, read in (
+            ("outputs", table.outputs, rig.outputs, feasible.output_value),
+            ("setpoints", table.setpoints, rig.loops, feasible.setpoint_value),
+        )
+    )
+    if not (fluid := mistakes.attempt(at("fluid"), fluid_for, rig, table.fluid)):
+        return ()
+    pressure = None
+    if state and getattr(table, state) is not None:
+        pressure = mistakes.attempt(at(state), _pressure, table, fluid)
+    if pressure or rig.vessel == "open":
+        pool = feasible.pool_pressure(rig, pressure), table.subcooling
+        mistakes.attempt(at(state or "fluid"), feasible.check_pool, rig, fluid, *pool)
+    if table.subcooling and not any(loop.follow for loop in rig.loops.values()):
+        mistakes.add(at("subcooling"), 'the rig needs a loop with follow = "saturation" to hold it')
+    if not drive:
+        return ()
+    reduction, targets = reduction_for(rig, fluid.name), getattr(table, drive)
+    mistakes.attempt(at(drive), feasible.check_drive, rig, drive)
+    if rig.heater:
+        for target in dict.fromkeys(targets):
+            mistakes.attempt(at(drive), feasible.check_target, rig, reduction, drive, target)
+    ramp = None
+    if table.ramp is not None:
+        ramp = mistakes.attempt(at("ramp"), _ramp, table.ramp, drive, reduction.power_for(1.0))
+    return tuple(
+        Step(
+            sweep=number,
+            fluid=fluid.name,
+            pressure=pressure,
+            drive=drive,
+            target=target,
+            ramp=ramp,
+            dwell=table.dwell,
+            subcooling=table.subcooling,
+            outputs=outputs,
+            setpoints=setpoints,
+            specimen=table.specimen,
+            roughness=table.roughness.resolve() if table.roughness else None,
+            prompt="" if index else table.prompt,
+        )
+        for index, target in enumerate(targets)
+    )
+
+
+def count_points(raw: object) -> int:
+    lists = (as_table(raw).get(drive) for drive in _DRIVES)
+    return max(len(each) if isinstance(each, list) else 1 for each in lists)
+
+
+def _the_drive(raw: Mapping[str, Any]) -> Drive:
+    given = [drive for drive in _DRIVES if drive in raw]
+    if len(given) != 1 or raw[given[0]] == []:
+        raise InputError(
+            'give one of heat_flux, power and voltage, such as heat_flux = ["20 kW/m2", "10 kW/m2"]'
+        )
+    return given[0]
+
+
+def _the_state(raw: Mapping[str, Any], rig: Rig) -> str | None:
+    given = [state for state in _STATES if state in raw]
+    if rig.vessel == "open":
+        if given:
+            raise InputError(f"the vessel is open, so the atmosphere sets it; remove `{given[0]}`")
+        return None
+    if len(given) != 1:
+        raise InputError(
+            'give one of saturation, pressure and reduced_pressure, such as saturation = "20 degC"'
+        )
+    return given[0]
+
+
+def _pressure(table: SweepTable, fluid: Fluid) -> float:
+    if table.reduced_pressure:
+        if isnan(fluid.critical_pressure):
+            raise InputError(
+                "needs the fluid's critical_pressure; add it to the rig's [properties]"
+            )
+        return table.reduced_pressure * fluid.critical_pressure
+    kind, value = table.saturation or ("pressure", table.pressure or 0.0)
+    if kind == "temperature" and isnan(fluid.p_sat(value)):
+        at = show(value, kind)
+        raise InputError(f"{fluid.name} cannot boil at {at}: {fluid.span()}; stay inside that")
+    return fluid.p_sat(value) if kind == "temperature" else value
+
+
+def _ramp(typed: object, drive: Drive, watts_per_flux: float) -> float:
+    """In the drive's own unit. A heat flux may ramp in watts, and a power in heat flux."""
+    own = _kind(drive) + " rate"
+    kinds = (own,) if drive == "voltage" else dict.fromkeys((own, "power rate", "heat flux rate"))
+    rate, unit = parse_any(typed, *kinds)
+    signed(rate, typed, "positive")
+    if unit.kind == own:
+        return rate
+    return rate / watts_per_flux if drive == "heat_flux" else rate * watts_per_flux
+
+
+def _settings(
+    given: Tables | None,
+    names: Collection[str],
+    read: Callable[[Rig, str, object], float],
+    rig: Rig,
+    key: str,
+    mistakes: Mistakes,
+) -> dict[str, float]:
+    what = "output" if key.endswith("outputs") else "loop"
+    values = {}
+    for name, typed in (given or {}).items():
+        place = f"{key}.{name}"
+        known = mistakes.attempt(place, member, name, names, what)
+        if known and (value := mistakes.attempt(place, read, rig, known, typed)) is not None:
+            values[known] = value
+    return values
+
+
+def _kind(drive: Drive) -> str:
+    return drive.replace("_", " ")
+
+
+def sweep_table(step: Step, rig: Rig) -> dict[str, Any]:
+    """A one-point table from which `parse_sweep` gives this step again."""
+    kind = _kind(step.drive)
+    table: dict[str, Any] = {"fluid": step.fluid if step.fluid != rig.fluid else None}
+    if step.pressure is not None:
+        table |= _as_typed(step.pressure, fluid_for(rig, step.fluid))
+    table |= {
+        "subcooling": step.subcooling and exact(step.subcooling, "temperature difference"),
+        step.drive: exact(step.target, kind),
+        "ramp": step.ramp and exact(step.ramp, rate_of(kind)),
+        "dwell": step.dwell and exact(step.dwell, "time"),
+        "outputs": {name: exact(x, rig.outputs[name].kind) for name, x in step.outputs.items()},
+        "setpoints": {name: exact(x, rig.loops[name].kind) for name, x in step.setpoints.items()},
+        "specimen": step.specimen,
+        "prompt": step.prompt,
+    }
+    if step.roughness:
+        ra, rp = exact(step.roughness.ra, "length"), exact(step.roughness.rp, "length")
+        table["roughness"] = ra if ra == rp else {"ra": ra, "rp": rp}
+    return {key: value for key, value in table.items() if value}
+
+
+def _as_typed(pressure: float, fluid: Fluid) -> dict[str, Any]:
+    """The short form that gives exactly this pressure, which is most likely the user's own."""
+    if isfinite(t_sat := fluid.t_sat(pressure)):
+        temperature = show(t_sat, "temperature")
+        if fluid.p_sat(parse(temperature, "temperature")) == pressure:
+            return {"saturation": temperature}
+    reduced = round(pressure / fluid.critical_pressure, 4)
+    if reduced * fluid.critical_pressure == pressure:
+        return {"reduced_pressure": reduced}
+    return {"saturation": exact(pressure, "pressure")}
+
+
+def plan_text(plan: Plan, rig: Rig) -> str:
+    """A plan file that loads as these steps. Steps that differ only in target share a sweep."""
+    sweeps: list[dict[str, Any]] = []
+    for _, steps in groupby(plan.steps, key=lambda step: step.sweep):
+        shared = None
+        for step in steps:
+            table = sweep_table(step, rig)
+            settings = table | {step.drive: None, "prompt": None}
+            if settings != shared or step.prompt:
+                sweeps.append(table | {step.drive: []})
+            sweeps[-1][step.drive].append(table[step.drive])
+            shared = settings
+    own_timeout = plan.saturation_timeout != plan.timeout
+    top = {
+        "format": FORMAT,
+        "name": plan.name,
+        "operator": plan.operator,
+        "specimen": plan.specimen,
+        "timeout": exact(plan.timeout, "time"),
+        "saturation_timeout": own_timeout and exact(plan.saturation_timeout, "time"),
+        "preheat": plan.preheat and exact(plan.preheat, "power"),
+        "uniform": plan.uniform and exact(plan.uniform, "fraction"),
+        "checklist": list(plan.checklist),
+        "degas": plan.degas
+        and {"time": exact(plan.degas.time, "time"), "power": exact(plan.degas.power, "power")},
+        "sweep": sweeps,
+    }
+    return tomlkit.dumps({key: value for key, value in top.items() if value})
