@@ -1,0 +1,169 @@
+"""The figures of the points: both curves, parity, enhancement and the angular profile."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from itertools import cycle
+from typing import Any, Literal
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MultipleLocator
+
+from rigctl.physics.correlations import describe
+from rigctl.physics.errors import InputError
+from rigctl.report.agreement import Agreement
+from rigctl.report.drawing import COLOURS, MARKERS, add_legend, column_figure, log_ticks
+from rigctl.report.ratios import Comparison
+from rigctl.report.subjects import Subject
+from rigctl.spec.curves import Line, Series, correlation_line
+from rigctl.spec.records import Point
+from rigctl.store.contents import Array
+
+Quantity = Literal["heat_flux", "superheat", "h"]
+Lines = Sequence[tuple[Series, Line]]
+
+_AXES = {
+    "heat_flux": ("Heat flux q″ (kW/m²)", 1e-3),
+    "superheat": ("Wall superheat ΔT (K)", 1.0),
+    "h": ("h (kW/m²K)", 1e-3),
+}
+_DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 3)), (0, (1, 3)))
+_BARS: dict[str, Any] = {"elinewidth": 0.6, "capsize": 1.5, "capthick": 0.6}
+_UNSETTLED: dict[str, Any] = {"marker": "x", "ms": 8, "mew": 0.7, "c": "#333", "ls": "none"}
+_MOST_PROFILES = 6
+
+
+def _looks(every: Sequence[Series]) -> dict[str, dict[str, Any]]:
+    """By label. A curve has a colour, a repeated sweep its own marker, and falling is hollow."""
+    looks = {}
+    markers: dict[tuple[int, int], str] = {}
+    for place, series in enumerate(every):
+        repeat = sum(
+            (s.curve, s.direction) == (series.curve, series.direction) for s in every[:place]
+        )
+        marker = markers.setdefault((series.curve, repeat), MARKERS[len(markers) % len(MARKERS)])
+        colour = COLOURS[series.curve % len(COLOURS)]
+        face = "white" if series.direction == "falling" else colour
+        looks[series.label] = {"color": colour, "marker": marker, "mfc": face}
+    return looks
+
+
+def correlation_lines(subjects: Sequence[Subject], names: Sequence[str]) -> Lines:
+    """One line for each name and curve, over the heat fluxes of all of the curve's series."""
+    lines = []
+    for subject in subjects:
+        for series in {each.curve: each for each in subject.series}.values():
+            points = tuple(p for s in subject.series if s.curve == series.curve for p in s.points)
+            whole = replace(
+                series, points=tuple(sorted(points, key=lambda p: p.result.state.heat_flux))
+            )
+            with suppress(InputError):
+                lines += [(series, correlation_line(n, whole, subject.properties)) for n in names]
+    return [(series, line) for series, line in lines if line.h]
+
+
+def _measured(points: Sequence[Point], quantity: Quantity) -> tuple[Array, Array]:
+    """The values and their 95 % bounds, in the axis's unit."""
+    values = np.array([getattr(point.result.state, quantity) for point in points])
+    bounds = np.array([getattr(point.result, f"u95_{quantity}") for point in points])
+    scale = _AXES[quantity][1]
+    return values * scale, np.where(np.isfinite(bounds), bounds, 0.0) * scale
+
+
+def _log_limits(values: Array, bounds: Array, beside: Sequence[float]) -> tuple[float, float]:
+    """Holds every point, and bars and lines as far as they do not squeeze the points."""
+    reach = np.concatenate([values - bounds, values + bounds, beside])
+    low, high = max(reach.min(), values.min() / 2.5), min(reach.max(), values.max() * 2.5)
+    return low / 1.12, high * 1.12
+
+
+def curve_figure(every: Sequence[Series], lines: Lines, x: Quantity, y: Quantity) -> Figure:
+    figure, axes = column_figure(_AXES[x][0], _AXES[y][0])
+    axes.set(xscale="log", yscale="log")
+    looks, entries = _looks(every), list[tuple[Any, str]]()
+    for series in every:
+        (xs, x_bounds), (ys, y_bounds) = _measured(series.points, x), _measured(series.points, y)
+        look = looks[series.label]
+        axes.errorbar(xs, ys, y_bounds, x_bounds, ls="none", zorder=3, **look, **_BARS)
+        entries.append((Line2D([], [], ls="none", **look), series.label))
+    points = [point for series in every for point in series.points]
+    if unsettled := [point for point in points if point.status in ("unsteady", "forced")]:
+        crosses = axes.plot(*(_measured(unsettled, q)[0] for q in (x, y)), zorder=4, **_UNSETTLED)
+        entries.append((crosses[0], "unsteady or forced"))
+
+    alone = len({series.curve for series in every}) == 1
+    names = list(dict.fromkeys(line.name for _, line in lines))
+    for name, dash, own in zip(names, cycle(_DASHES), cycle(("#444444", *COLOURS[1:6]))):
+        for series, line in lines:
+            if line.name == name:
+                xs, ys = (np.array(getattr(line, q)) * _AXES[q][1] for q in (x, y))
+                axes.plot(xs, ys, ls=dash, c=own if alone else looks[series.label]["color"])
+        entries.append((Line2D([], [], ls=dash, c=own if alone else "#444"), describe(name).title))
+
+    for quantity, set_limits, axis in (
+        (x, axes.set_xlim, axes.xaxis),
+        (y, axes.set_ylim, axes.yaxis),
+    ):
+        beside = [v * _AXES[quantity][1] for _, line in lines for v in getattr(line, quantity)]
+        set_limits(_log_limits(*_measured(points, quantity), beside))
+        log_ticks(axis)
+    add_legend(figure, entries)
+    return figure
+
+
+def parity_figure(drawn: Sequence[Agreement]) -> Figure:
+    figure, axes = column_figure("Measured h (kW/m²K)", "Predicted h (kW/m²K)", height=3.4)
+    axes.set(xscale="log", yscale="log")
+    entries, seen = list[tuple[Any, str]](), list[float]()
+    colours = cycle(("#444444", *COLOURS[1:6]))
+    for agreement, colour, marker in zip(drawn, colours, cycle(MARKERS)):
+        measured = [point.result.state.h / 1e3 for point, _ in agreement.pairs]
+        predicted = [h / 1e3 for _, h in agreement.pairs]
+        dots = axes.plot(measured, predicted, ls="none", marker=marker, c=colour, mfc="none")
+        entries.append((dots[0], describe(agreement.name).title))
+        seen += measured + predicted
+    ends = np.array([min(seen) / 1.25, max(seen) * 1.25])
+    axes.plot(ends, ends, c="#777", zorder=1)
+    entries.append((axes.fill_between(ends, 0.8 * ends, 1.2 * ends, fc="#00000014", lw=0), "±20 %"))
+    axes.set(xlim=ends, ylim=ends)
+    log_ticks(axes.xaxis)
+    log_ticks(axes.yaxis)
+    add_legend(figure, entries)
+    return figure
+
+
+def enhancement_figure(every: Sequence[Series], comparisons: Sequence[Comparison]) -> Figure:
+    figure, axes = column_figure(_AXES["heat_flux"][0], "Enhancement ratio h / h of the reference")
+    axes.set_xscale("log")
+    axes.axhline(1, c="#777")
+    looks, entries = _looks(every), list[tuple[Any, str]]()
+    for comparison in comparisons:
+        points, _, values, bounds = zip(*comparison.ratios, strict=True)
+        look = looks[comparison.series.label]
+        axes.errorbar(_measured(points, "heat_flux")[0], values, bounds, **look, **_BARS)
+        label = f"{comparison.series.label} ÷ {comparison.reference.label}"
+        entries.append((Line2D([], [], **look), label))
+    log_ticks(axes.xaxis)
+    add_legend(figure, entries)
+    return figure
+
+
+def angular_figure(series: Series) -> Figure | None:
+    """A few of the series' points, spread over its heat fluxes."""
+    points = [point for point in series.points if len(point.result.local) > 1]
+    if not points:
+        return None
+    places = np.unique(np.linspace(0, len(points) - 1, _MOST_PROFILES).round().astype(int))
+    figure, axes = column_figure("Angle from the top (°)", "Local superheat (K)")
+    entries = []
+    for place, shade, marker in zip(places, np.linspace(0, 0.8, len(places)), cycle(MARKERS)):
+        result = points[place].result
+        _, angles, superheats, _ = zip(*result.local, strict=True)
+        line = axes.plot(angles, superheats, marker=marker, ms=3, c=colormaps["viridis"](shade))
+        entries.append((line[0], f"{result.state.heat_flux / 1e3:.4g} kW/m²"))
+    axes.xaxis.set_major_locator(MultipleLocator(45))
+    add_legend(figure, entries)
+    return figure
