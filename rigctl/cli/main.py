@@ -4,7 +4,7 @@ import sys
 
 import typer
 
-from rigctl.cli import export, fit, inspect, predict, quick_coolprop, report, sim
+from rigctl.cli import export, fit, init, inspect, predict, quick_coolprop, report, sim
 from rigctl.physics.errors import InputError
 
 app = typer.Typer(
@@ -14,6 +14,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(init.init)
 app.command()(report.report)
 app.command()(export.export)
 app.add_typer(sim.app, name="sim")

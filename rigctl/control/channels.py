@@ -63,7 +63,7 @@ def _floor(channel: Channel) -> float:
 
 def _needs(channel: Channel, rig: Rig) -> tuple[set[str], set[str]]:
     """The raw readings, and the other channels, that a channel is made from."""
-    sources, channels = {channel.source}, set()
+    sources, channels = {channel.source}, set[str]()
     if isinstance(junction := channel.cold_junction, str):
         (channels if junction in rig.channels else sources).add(junction)
     if channel.gauge and isinstance(rig.barometer, str):

@@ -9,7 +9,7 @@ from rigctl.spec.plan import Drive
 from rigctl.spec.quantities import parse, show
 from rigctl.spec.read_control import outside_limit, within
 from rigctl.spec.read_section import hot_channels
-from rigctl.spec.rig import Rig
+from rigctl.spec.rig import Limit, Rig
 from rigctl.spec.text import quoted
 
 ATMOSPHERE = 101325.0
@@ -20,10 +20,10 @@ def pool_pressure(rig: Rig, pressure: float | None) -> float:
     return pressure or (rig.barometer if isinstance(rig.barometer, float) else ATMOSPHERE)
 
 
-def check_limit(rig: Rig, channel: str, value: float, what: str) -> None:
-    if channel in rig.limits:
+def check_limit(rig: Rig, channel: str, value: float, what: str, only_max: bool = False) -> None:
+    if limit := rig.limits.get(channel):
         kind = rig.channels[channel].kind
-        if past := outside_limit(value, rig.limits[channel], kind):
+        if past := outside_limit(value, Limit(max=limit.max) if only_max else limit, kind):
             raise InputError(
                 f"{what}, {show(value, kind, 5)}, is at or past limits.{channel}'s {past}; "
                 "change the plan, or the limit if the rig can bear it"
@@ -41,9 +41,8 @@ def check_pool(rig: Rig, fluid: Fluid, pressure: float, subcooling: float) -> No
     for name in (*rig.section.liquid, *following):
         check_limit(rig, name, t_sat - subcooling, "the pool's temperature")
     for name in hot_channels(rig.section):
-        # A wall may be kept above some minimum by the heater, so only its maximum can rule out.
-        if name in rig.limits and t_sat - subcooling >= (rig.limits[name].max or t_sat + 1):
-            check_limit(rig, name, t_sat - subcooling, "the pool's temperature")
+        # The heater may keep a wall above its minimum, though the pool is below it.
+        check_limit(rig, name, t_sat - subcooling, "the pool's temperature", only_max=True)
     sensor = rig.channels.get("pressure")
     if sensor and sensor.scale and pressure > max(sensor.scale[1]) + sensor.gauge * ATMOSPHERE:
         top = show(max(sensor.scale[1]), "pressure")
@@ -96,8 +95,7 @@ def _check_rating(rig: Rig, kind: str, value: float) -> None:
             f"takes {show(value, kind, 5)}, past heater.max_{kind} of {show(most, kind)}; "
             "ask for less"
         )
-    if kind in rig.limits and value >= (rig.limits[kind].max or 2 * value + 1):
-        check_limit(rig, kind, value, f"takes a {kind} that")
+    check_limit(rig, kind, value, f"takes a {kind} that", only_max=True)
 
 
 def output_value(rig: Rig, name: str, typed: object) -> float:

@@ -27,6 +27,10 @@ class Table(BaseModel):
     def file_keys(cls) -> dict[str, Any]:
         return {field.alias or name: field for name, field in cls.model_fields.items()}
 
+    def given(self) -> dict[str, Any]:
+        """The keys that have a value."""
+        return {key: value for key, value in self if value is not None}
+
 
 M = TypeVar("M", bound=Table)
 

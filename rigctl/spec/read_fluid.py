@@ -20,26 +20,30 @@ def _optional(units: Mapping[str, str]) -> dict[str, Any]:
     return {name: (Annotated[float, quantity(kind)] | None, None) for name, kind in kinds.items()}
 
 
-SaturationRow = create_model(
-    "SaturationRow",
-    __base__=Table,
-    temperature=(Annotated[float, quantity("temperature")], required('"61 degC"')),
-    pressure=(Annotated[float, quantity("pressure")], required('"101.3 kPa"')),
-    **_optional(SATURATED_UNITS),
+class _SaturationPoint(Table):
+    temperature: Annotated[float, quantity("temperature")] = required('"61 degC"')
+    pressure: Annotated[float, quantity("pressure")] = required('"101.3 kPa"')
+
+
+SaturationRow: Any = create_model(
+    "SaturationRow", __base__=_SaturationPoint, **_optional(SATURATED_UNITS)
 )
+
+
+class _SaturationRows(Table):
+    saturation: tuple[SaturationRow, ...] | None = None
+
+
 PropertiesTable = create_model(
-    "PropertiesTable",
-    __base__=Table,
-    saturation=(tuple[SaturationRow, ...] | None, None),  # type: ignore[valid-type]
-    **_optional(SATURATED_UNITS | CONSTANT_UNITS),
+    "PropertiesTable", __base__=_SaturationRows, **_optional(SATURATED_UNITS | CONSTANT_UNITS)
 )
 
 
 def read_properties(raw: Mapping[str, Any], mistakes: Mistakes) -> FluidData | None:
     if not (table := mistakes.read(PropertiesTable, raw, "properties")):
         return None
-    given = table.model_dump(exclude_none=True)
-    rows = given.pop("saturation", ())
+    given = table.given()
+    rows = [row.given() for row in given.pop("saturation", ())]
     columns = dict.fromkeys(name for row in rows for name in row)
     data = FluidData(
         given, {name: tuple(row[name] for row in rows if name in row) for name in columns}

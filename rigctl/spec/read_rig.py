@@ -109,12 +109,18 @@ def read_rig(text: str, origin: str, describe: Describe, read_file: ReadFile) ->
     files = _calibrate(channels, kinds, top, read_file, mistakes)
     barometer = mistakes.attempt("barometer", _barometer, top.barometer, kinds)
     output_names = list(top.outputs or {})
-    loops = _each(top.loops, lambda *loop: read_loop(*loop, kinds, output_names, mistakes))
-    outputs = _each(top.outputs, lambda *output: read_output(*output, loops, sources, mistakes))
+    loops = _each(
+        top.loops, lambda name, table: read_loop(name, table, kinds, output_names, mistakes)
+    )
+    outputs = _each(
+        top.outputs, lambda name, table: read_output(name, table, loops, sources, mistakes)
+    )
     heater = read_heater(top.heater, sources, mistakes) if top.heater is not None else None
     section = read_section(top.section, kinds, mistakes) if top.section is not None else None
-    limits = _each(top.limits, lambda *limit: read_limit(*limit, kinds, mistakes))
-    shared = _each(top.shared_biases, lambda *bias: read_shared_bias(*bias, kinds, mistakes))
+    limits = _each(top.limits, lambda name, table: read_limit(name, table, kinds, mistakes))
+    shared = _each(
+        top.shared_biases, lambda name, table: read_shared_bias(name, table, kinds, mistakes)
+    )
     period = top.period if sources.names else 0.0
     steady = read_steady(top.steady or {}, period, mistakes)
     safety = read_safety(top.safety or {}, period, mistakes)

@@ -165,8 +165,8 @@ def read_section(
         return None
     given = {
         key: value.resolve() if hasattr(value, "resolve") else value
-        for key, value in table
-        if key != "kind" and value is not None
+        for key, value in table.given().items()
+        if key != "kind"
     }
     if isinstance(table, WaterTubeTable):
         given["flow_is_volume"] = channels[table.flow] == "volume flow"

@@ -1,6 +1,7 @@
 """The rig file's small tables: `[steady]`, `[safety]`, `[shared_biases]`, `[log]` and `[sim]`."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import Annotated, Any
 
 from pydantic import PlainValidator, create_model
@@ -130,7 +131,7 @@ def read_steady(raw: Mapping[str, Any], period: float, mistakes: Mistakes) -> St
     if table.window < _FEWEST_SAMPLES * period:
         shortest = show(_FEWEST_SAMPLES * period, "time")
         mistakes.add("steady.window", f"holds too few periods; make it at least {shortest}")
-    return Steady(**dict(table) | {"averaging": averaging})
+    return replace(Steady(**table.given()), averaging=averaging)
 
 
 def read_safety(raw: Mapping[str, Any], period: float, mistakes: Mistakes) -> Safety:
@@ -139,7 +140,8 @@ def read_safety(raw: Mapping[str, Any], period: float, mistakes: Mistakes) -> Sa
     if table.watchdog and table.watchdog < 2 * period:
         shortest = show(2 * period, "time")
         mistakes.add("safety.watchdog", f"is fed once a period; make it at least {shortest}")
-    return Safety(**dict(table) | {"watchdog": table.watchdog or max(Safety.watchdog, 3 * period)})
+    watchdog = table.watchdog or max(Safety.watchdog, 3 * period)
+    return replace(Safety(**table.given()), watchdog=watchdog)
 
 
 def read_shared_bias(
@@ -163,7 +165,7 @@ def read_log(raw: Mapping[str, Any], mistakes: Mistakes) -> LogFormat:
 
 def read_sim(raw: Mapping[str, Any], instruments: Collection[str], mistakes: Mistakes) -> Tables:
     table = mistakes.read(SimTable, raw, "sim")
-    given = {key: value for key, value in table or () if value is not None}
+    given = table.given() if table else {}
     for name in given.get("instruments", ()):
         mistakes.attempt(f"sim.instruments.{name}", member, name, instruments, "instrument")
     return given

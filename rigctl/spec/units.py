@@ -200,7 +200,7 @@ def same_dimension(kind: str, other: str) -> bool:
     """Whether a unit of one kind can express the other."""
     if {kind, other} & {"number", "fraction", "switch", "angle"}:
         return kind == other
-    return _dimension(kind) == _dimension(other)
+    return bool(_dimension(kind) == _dimension(other))
 
 
 def _factors(spelt: str, typed: str) -> tuple[tuple[str, int], ...]:

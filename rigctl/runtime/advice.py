@@ -1,0 +1,228 @@
+"""What is worth knowing of a valid rig and plan before any heat goes in."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from math import isfinite, nan
+
+from rigctl.physics.correlations import critical_heat_flux
+from rigctl.physics.forecast import Forecast, forecast
+from rigctl.physics.properties import SATURATED_UNITS
+from rigctl.physics.reduction import Reduction
+from rigctl.spec.feasible import pool_pressure
+from rigctl.spec.plan import Plan, Step
+from rigctl.spec.quantities import show
+from rigctl.spec.read_section import hot_channels
+from rigctl.spec.reducing import reduction_for
+from rigctl.spec.rig import Rig
+
+# Zuber's value is itself good to about 20 %, and lower on a large tube.
+NEAR_CRITICAL = 0.7
+BARE_MAX31855 = 2.0
+_MAX31855_DRIVERS = ("max31855-bridge", "max31855-spi")
+
+
+@dataclass(frozen=True)
+class Row:
+    """One planned point. `expected` is None where no correlation applies."""
+
+    point: int
+    fluid: str
+    pressure: float
+    heat_flux: float
+    expected: Forecast | None
+
+
+@dataclass(frozen=True)
+class Advice:
+    warnings: list[str]
+    rig: Rig
+    steps: tuple[Step, ...]
+    reductions: Mapping[str, Reduction]
+
+    @cached_property
+    def forecast(self) -> list[Row]:
+        """Worked out only when asked for, since a long plan takes seconds."""
+        return [
+            _row(number, step, self.rig, self.reductions[step.fluid])
+            for number, step in enumerate(self.steps, 1)
+        ]
+
+    def table(self) -> list[str]:
+        """The forecast as lines of text; none without a plan."""
+        heads = ("Point", "Fluid", "p, kPa", "q″, kW/m²", "Superheat, K", "h, W/m²K", "Improve")
+        cells = [heads, *map(_cells, self.forecast)]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
+        bases = dict.fromkeys(row.expected.basis for row in self.forecast if row.expected)
+        if not bases:
+            return ["No correlation applies, so there is no forecast."] if self.steps else []
+        return [f"Expected by {' and '.join(bases)}, with 95 % bounds:", *lines]
+
+
+def advise(rig: Rig, plan: Plan | None = None) -> Advice:
+    steps = plan.steps if plan else ()
+    fluids = dict.fromkeys(step.fluid for step in steps) or {rig.fluid: None}
+    reductions = {name: reduction_for(rig, name) for name in fluids}
+    warnings = [*_bare_chips(rig), *_shared_terminals(rig)]
+    hottest = _hottest_steps(rig, steps, reductions)
+    for name, reduction in reductions.items():
+        pressures = [pool_pressure(rig, step.pressure) for _, step in hottest if step.fluid == name]
+        warnings += _fluid_warnings(reduction, pressures)
+        if pressures and rig.vessel == "closed":
+            warnings += _loose_pressure_band(rig, reduction, pressures)
+    for number, step in hottest:
+        warnings += _too_hot(number, step, rig, reductions[step.fluid])
+    if plan:
+        warnings += _plan_warnings(rig, plan)
+    return Advice(list(dict.fromkeys(warnings)), rig, steps, reductions)
+
+
+def _heater_ohms(rig: Rig) -> float | None:
+    """Where the file does not say, the resistance that meets both ratings at once."""
+    if not (heater := rig.heater):
+        return None
+    return (
+        heater.resistance.value if heater.resistance else heater.max_voltage**2 / heater.max_power
+    )
+
+
+def _heat_flux(step: Step, rig: Rig, reduction: Reduction) -> float:
+    if step.drive == "heat_flux":
+        return step.target
+    power = step.target if step.drive == "power" else step.target**2 / (_heater_ohms(rig) or nan)
+    return reduction.heat_flux_for(power)
+
+
+def _row(number: int, step: Step, rig: Rig, reduction: Reduction) -> Row:
+    pressure, heat_flux = pool_pressure(rig, step.pressure), _heat_flux(step, rig, reduction)
+    expected = forecast(
+        reduction,
+        pressure,
+        heat_flux,
+        subcooling=step.subcooling,
+        resistance=_heater_ohms(rig),
+        roughness=step.roughness,
+    )
+    return Row(number, step.fluid, pressure, heat_flux, expected)
+
+
+def _cells(row: Row) -> tuple[str, ...]:
+    given = (str(row.point), row.fluid, f"{row.pressure / 1e3:.1f}", f"{row.heat_flux / 1e3:.4g}")
+    if not (expected := row.expected):
+        return (*given, "unknown", "unknown", "")
+    improve = expected.improve or "no sensor has an uncertainty"
+    if expected.improve and expected.largest != expected.improve:
+        improve += f", after {expected.largest}"
+    return (
+        *given,
+        f"{expected.superheat:.2f} ± {expected.u95_superheat:.2f}",
+        f"{expected.h:.0f} ± {100 * expected.u95_h / expected.h:.1f} %",
+        improve,
+    )
+
+
+def _hottest_steps(
+    rig: Rig, steps: tuple[Step, ...], reductions: Mapping[str, Reduction]
+) -> list[tuple[int, Step]]:
+    """For each fluid and pressure, the point of greatest heat flux and its number."""
+    hottest: dict[tuple[str, float | None], tuple[float, int, Step]] = {}
+    for number, step in enumerate(steps, 1):
+        entry = _heat_flux(step, rig, reductions[step.fluid]), number, step
+        if entry[0] > hottest.setdefault((step.fluid, step.pressure), entry)[0]:
+            hottest[step.fluid, step.pressure] = entry
+    return [(number, step) for _, number, step in hottest.values()]
+
+
+def _too_hot(number: int, step: Step, rig: Rig, reduction: Reduction) -> Iterator[str]:
+    row = _row(number, step, rig, reduction)
+    critical = critical_heat_flux(reduction.fluid, row.pressure)
+    if critical and row.heat_flux >= NEAR_CRITICAL * critical:
+        yield (
+            f"Point {number}, {show(row.heat_flux, 'heat flux', 4)}, is "
+            f"{100 * row.heat_flux / critical:.0f} % of Zuber's critical heat flux, "
+            f"{show(critical, 'heat flux', 4)}: the surface may dry out and overheat."
+        )
+    if row.expected:
+        wall = reduction.fluid.t_sat(row.pressure) + row.expected.superheat
+        caps = [limit.max for name in hot_channels(rig.section) if (limit := rig.limits.get(name))]
+        if wall > (cap := min(filter(None, caps), default=wall)):
+            yield (
+                f"Point {number} should bring the wall to about {show(wall, 'temperature', 3)}, "
+                f"past its limit of {show(cap, 'temperature')}: expect a trip."
+            )
+
+
+def _loose_pressure_band(rig: Rig, reduction: Reduction, pressures: list[float]) -> Iterator[str]:
+    """Only the lowest pressure is named, since the saturation line is flattest there."""
+    fluid, pressure, steady = reduction.fluid, min(pressures), rig.steady
+    step = 1e-4 * pressure
+    slope = (fluid.t_sat(pressure + step) - fluid.t_sat(pressure)) / step
+    if isfinite(slope) and steady.pressure * slope > steady.wall:
+        yield (
+            f"steady.pressure, ±{show(steady.pressure, 'pressure')}, is "
+            f"±{steady.pressure * slope:.2f} K of saturation temperature for {fluid.name} at "
+            f"{show(pressure, 'pressure', 4)}: looser than the wall's band of ±{steady.wall:g} K. "
+            f"±{show(steady.wall / slope, 'pressure', 2)} would match it."
+        )
+
+
+def _fluid_warnings(reduction: Reduction, pressures: list[float]) -> Iterator[str]:
+    fluid = reduction.fluid
+    low, high = fluid.pressure_range
+    pressure = pressures[0] if pressures else min(max(101325.0, 1.01 * low), (low + high) / 2)
+    saturated = fluid.saturated(pressure)
+    missing = [name for name in SATURATED_UNITS if getattr(saturated, name) is None]
+    missing += [
+        name for name in ("critical_pressure", "molar_mass") if not getattr(fluid, name) > 0
+    ]
+    if missing:
+        unchecked = critical_heat_flux(fluid, pressure) is None
+        yield (
+            f"{fluid.name} has no {', '.join(missing)}: h is measured all the same, but the "
+            "correlations that need them are left out"
+            f"{', and so is the check against the critical heat flux' * unchecked}. "
+            "The rig file's [properties] can give them."
+        )
+    if fluid.is_mixture and not reduction.section.liquid:
+        yield (
+            f"{fluid.name} is a mixture, whose computed bubble point can be off by kelvins: name "
+            "the section's `liquid` sensors, so that the superheat refers to them."
+        )
+
+
+def _bare_chips(rig: Rig) -> Iterator[str]:
+    bare = [
+        name
+        for name, channel in rig.channels.items()
+        if (source := rig.sources.get(channel.source))
+        and rig.instruments[source.instrument].driver in _MAX31855_DRIVERS
+        and source.kind == "voltage"
+        and channel.calibration == (0.0, 1.0)
+        and channel.bias.absolute < BARE_MAX31855
+    ]
+    if bare:
+        yield (
+            f"A bare MAX31855 is good to {BARE_MAX31855:g} K, but the rig file claims better with "
+            f"no calibration for {', '.join(bare)}: run `rigctl calibrate`, or raise `uncertainty`."
+        )
+
+
+def _shared_terminals(rig: Rig) -> Iterator[str]:
+    readers: dict[str, str] = {}
+    for name, channel in rig.channels.items():
+        if (first := readers.setdefault(channel.source, name)) != name:
+            yield f"The channels {first} and {name} both read {channel.source}."
+
+
+def _plan_warnings(rig: Rig, plan: Plan) -> Iterator[str]:
+    if plan.timeout < rig.steady.window and any(step.dwell is None for step in plan.steps):
+        yield (
+            f"The plan's timeout, {show(plan.timeout, 'time')}, is shorter than the steady window, "
+            f"{show(rig.steady.window, 'time')}: no point can become steady."
+        )
+    if rig.heater and not rig.heater.resistance and any(s.drive == "voltage" for s in plan.steps):
+        yield (
+            "The plan steps the voltage, and [heater] gives no resistance: its power and heat flux "
+            "are guessed from the ratings until the run measures them."
+        )
