@@ -39,7 +39,7 @@ _EXAMPLES = {
     "overall_u": "U (W/m2K)",
     "flow": "velocity (m/s)",
 }
-VARIABLES = ("heat_flux", "roughness", "reduced_pressure", "superheat")
+_USUAL = ("heat_flux", "roughness", "reduced_pressure")
 _WILSON = ("overall_u", "water_resistance", "wall_resistance", "flow", "heat_flux")
 
 
@@ -51,6 +51,7 @@ class Points:
     origins: Sequence[str]
     statuses: Sequence[str]
     fluids: Sequence[str]
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -61,21 +62,23 @@ class Fitted:
     """A Wilson plot against flow^-0.8, whose `multiplier` is c in h_water = c·flow^0.8."""
 
 
+def _is_run(source: Path) -> bool:
+    return source.is_dir() or source.suffix == ".h5"
+
+
 def _gather(sources: Sequence[Path], wanted: Iterable[str]) -> Points:
     names = tuple(wanted)
     if len({source.resolve() for source in sources}) < len(sources):
         raise InputError("the same source is named twice, which would count its points twice")
     parts = [
-        _from_run(source)
-        if source.is_dir() or source.suffix == ".h5"
-        else _from_table(source, names)
-        for source in sources
+        _from_run(source) if _is_run(source) else _from_table(source, names) for source in sources
     ]
     return Points(
         {name: np.concatenate([part.columns[name] for part in parts]) for name in names},
         [origin for part in parts for origin in part.origins],
         [status for part in parts for status in part.statuses],
         [fluid for part in parts for fluid in part.fluids],
+        [note for part in parts for note in part.notes],
     )
 
 
@@ -129,19 +132,28 @@ def _from_table(path: Path, names: Sequence[str]) -> Points:
     if "h" in columns and np.isnan(columns["h"]).all():
         superheat = read("superheat")
         columns["h"] = read("heat_flux") / np.where(superheat > 0, superheat, nan)
-    return Points(columns, [str(path)] * table.rows, words("status"), words("fluid"))
+    notes = [f"{path}: {note}" for note in table.notes]
+    return Points(columns, [str(path)] * table.rows, words("status"), words("fluid"), notes)
+
+
+def _silent(points: Points, name: str) -> str | None:
+    """The first source that gives this quantity for none of its points."""
+    origins, missing = np.array(points.origins), np.isnan(points.columns[name])
+    return next(
+        (each for each in dict.fromkeys(points.origins) if missing[origins == each].all()), None
+    )
 
 
 def _usable(points: Points, needed: Sequence[str], unsteady: bool) -> tuple[np.ndarray, list[str]]:
     """Which rows can be fitted, and notes on the rest."""
-    origins, keep, notes = np.array(points.origins), np.ones(len(points.origins), bool), []
+    keep, notes = np.ones(len(points.origins), bool), list(points.notes)
     for name in needed:
         words, values = name.replace("_", " "), points.columns[name]
-        for origin in dict.fromkeys(points.origins):
-            if np.isnan(values[origins == origin]).all():
-                example = f' A table needs a column such as "{_EXAMPLES.get(name, words)}".'
-                is_table = Path(origin).is_file() and not origin.endswith(".h5")
-                raise InputError(f"{origin} gives no {words}.{example if is_table else ''}")
+        if origin := _silent(points, name):
+            example = f' A table needs a column such as "{_EXAMPLES.get(name, words)}".'
+            raise InputError(
+                f"{origin} gives no {words}.{'' if _is_run(Path(origin)) else example}"
+            )
         if lacking := int((keep & ~(values > 0)).sum()):
             notes.append(f"{lacking} left out for having no positive {words}")
         keep &= values > 0
@@ -165,19 +177,21 @@ def fit_power_law(sources: Sequence[Path], on: Sequence[str], unsteady: bool = F
     """With `on` empty, fits on each of heat flux, roughness and reduced pressure that varies."""
     if {"heat_flux", "superheat"} <= set(on):
         raise InputError(fits.CIRCULAR)
-    points = _gather(sources, ("h", *(on or VARIABLES[:3])))
+    points = _gather(sources, ("h", *(on or _USUAL)))
     columns = points.columns
-    keep, notes = _usable(points, ("h", *(on or ["heat_flux"])), unsteady)
+    remarks: list[str] = []
     if not on:
+        keep = _usable(points, ("h", "heat_flux"), unsteady)[0]
         on = []
-        for name in VARIABLES[:3]:
-            values = columns[name][keep]
-            known = values[values > 0]
+        for name in _USUAL:
+            known = columns[name][keep & (columns[name] > 0)]
             if len(known) and fits.varies(known):
-                if len(known) == len(values):
-                    on.append(name)
+                if silent := _silent(points, name):
+                    remarks.append(f"not fitted on {name.replace('_', ' ')}: {silent} gives none")
                 else:
-                    notes.append(f"the {name.replace('_', ' ')} varies, but some points lack it")
+                    on.append(name)
+    keep, notes = _usable(points, ("h", *(on or ["heat_flux"])), unsteady)
+    notes += remarks
     try:
         variables = {name: columns[name][keep] for name in on or ["heat_flux"]}
         return Fitted(fits.power_law(columns["h"][keep], variables), tuple(notes))

@@ -93,6 +93,12 @@ def test_h_comes_from_the_superheat_if_a_table_lacks_it(tmp_path):
     assert "ΔT^1.000" in fit(path, "--on", "superheat")
 
 
+def test_a_blank_cell_costs_a_point_not_a_variable(tmp_path):
+    rows = "1,100,10\n1,400,20\n4,100,20\n4,400,40\n,900,77\n"
+    text = fit(table(tmp_path, f"Ra (um),q (W/m2),h (W/m2K)\n{rows}"))
+    assert "q″^0.500 · Ra^0.500" in text and "1 left out for having no positive roughness" in text
+
+
 @pytest.mark.parametrize("within", ["", "points.csv"])
 def test_the_wilson_plot_finds_the_multiplier(tmp_path, within):
     reduction, _ = water_tube(water_multiplier=Measured(1.0))

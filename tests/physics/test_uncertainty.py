@@ -49,6 +49,29 @@ def test_the_bound_agrees_with_monte_carlo(rig):
     assert list(result.budget.values()) == sorted(result.budget.values(), reverse=True)
 
 
+def coverage(rig, count):
+    """The share of rigs, each with its own errors and noise, whose bound holds the true h."""
+    reduction, values = rig()
+    random, covered = np.random.default_rng(7), 0
+
+    def draw():
+        return random.normal() / SIGMAS
+
+    for _ in range(count):
+        truth = drawn(reduction.model, draw).state(values).h
+        columns = {
+            name: x + reduction.biases[name].at(x) * (draw() + random.normal(size=30) / 2)
+            for name, x in values.items()
+        }
+        result = reduction.window(np.arange(30.0), columns)
+        covered += abs(result.state.h - truth) <= result.u95_h
+    return covered / count
+
+
+def test_a_blocks_bound_covers_95_percent_with_its_residual_and_scatter():
+    assert 0.93 <= coverage(block, 2000) <= 0.97
+
+
 def test_the_bound_holds_up_to_15_percent_and_warns_beyond():
     reduction, values = tube()
     values |= dict.fromkeys(reduction.wall_channels, 27.54 + C)
