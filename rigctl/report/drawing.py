@@ -106,6 +106,8 @@ def inline_svg(figure: Figure, name: str) -> str:
     figure.savefig(
         buffer, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
     )
+    # The layout is now known, and working it out again would double the cost of each file.
+    figure.set_layout_engine(None)
     svg = buffer.getvalue()
     svg = re.sub(r' xmlns(:xlink)?="[^"]*"', "", svg[svg.index("<svg") :], count=2)
 

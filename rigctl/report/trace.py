@@ -15,9 +15,14 @@ _SAMPLES_AT_ONCE = 100_000
 # Axis label, scale, offset, and the columns with their labels.
 _PANELS = (
     ("Pressure (kPa)", 1e-3, 0.0, {"pressure": "measured", "pressure_setpoint": "set point"}),
-    ("Temperature (°C)", 1.0, -273.15, {"t_wall": "wall", "t_liquid": "liquid", "t_sat": "saturation"}),
+    (
+        "Temperature (°C)",
+        1.0,
+        -273.15,
+        {"t_wall": "wall", "t_sat": "saturation", "t_liquid": "liquid"},
+    ),
     ("Heat flux (kW/m²)", 1e-3, 0.0, {"heat_flux": "heat flux"}),
-)  # fmt: skip
+)
 
 
 def thin(times: Array, values: Array, bins: int) -> tuple[Array, Array]:

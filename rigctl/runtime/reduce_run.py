@@ -60,7 +60,8 @@ def reduce_run(folder: Path, rig: Rig | None = None, out: Path | None = None) ->
         units={**header.units, "samples": units},
     )
     same = (rig.text, rig.files) == (recorded.text, recorded.files)
-    said = f"Recomputed from {run.folder.resolve().name} with {'its own' if same else 'a corrected'} rig."
+    which = "its own" if same else "a corrected"
+    said = f"Recomputed from {run.folder.resolve().name} with {which} rig."
     cautions = [Event(run.duration, "warning", text) for text in _cautions(rig, recorded)]
     reason = run.reason if run.ending else "The run was unfinished."
     reason = " ".join(

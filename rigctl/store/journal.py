@@ -134,21 +134,22 @@ class Journal:
             database.release(self._lock)
 
     def _write(self, statement: str, parameters: tuple[object, ...]) -> None:
+        """A record that raises was not written, so it can be offered again."""
+        if failure := self._sync_error:
+            raise OSError(f"cannot write {self.folder / JOURNAL}: {failure}")
         try:
             self._execute(statement, parameters)
         except sqlite3.Error as error:
             raise OSError(f"cannot write {self.folder / JOURNAL}: {error}") from error
         self._unsynced = True
-        if self._sync_error:
-            failure, self._sync_error = self._sync_error, None
-            raise OSError(f"cannot write {self.folder / JOURNAL}: {failure}") from failure
 
     def _sync(self) -> None:
         while not self._closing.wait(SYNC_PERIOD):
-            if self._unsynced:
+            if self._unsynced or self._sync_error:
                 self._unsynced = False
                 try:
                     self._sync_log()
+                    self._sync_error = None
                 except OSError as error:
                     self._sync_error = error
 

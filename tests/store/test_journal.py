@@ -115,6 +115,7 @@ def test_the_disk_is_synced_off_the_writers_thread_and_its_failure_is_raised(tmp
                 journal.add_sample(sample(n))
                 failed.wait(0.002)
     assert threading.current_thread() not in threads
+    assert len(open_run(tmp_path).samples().time) == n
 
 
 def test_a_full_disk_is_an_os_error_and_keeps_what_was_written(journal, tmp_path):
