@@ -4,7 +4,20 @@ import sys
 
 import typer
 
-from rigctl.cli import export, fit, init, inspect, predict, quick_coolprop, report, sim
+from rigctl.cli import (
+    check,
+    export,
+    fit,
+    gui,
+    init,
+    inspect,
+    live,
+    predict,
+    quick_coolprop,
+    report,
+    run,
+    sim,
+)
 from rigctl.physics.errors import InputError
 
 app = typer.Typer(
@@ -14,7 +27,15 @@ app = typer.Typer(
     rich_markup_mode=None,
     pretty_exceptions_enable=False,
 )
+app.command()(run.demo)
 app.command()(init.init)
+app.command()(check.check)
+app.command()(run.run)
+app.command()(live.status)
+app.command()(live.stop)
+app.command()(live.recover)
+app.command()(run.resume)
+app.command()(gui.gui)
 app.command()(report.report)
 app.command()(export.export)
 app.add_typer(sim.app, name="sim")

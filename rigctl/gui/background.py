@@ -1,0 +1,77 @@
+"""Slow work, kept off the window's thread.
+
+It runs in a process, not a thread: importing CoolProp holds Python's lock for seconds, and STOP
+would wait for it.
+"""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections.abc import Callable
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+
+class Background:
+    """Calls back on the thread that calls `deliver`."""
+
+    def __init__(self, new_executor: Callable[[], Executor]) -> None:
+        self._new_executor = new_executor
+        self._executor = new_executor()
+        self._pending: list[
+            tuple[Future[Any], Callable[[Any], object], Callable[[str], object]]
+        ] = []
+
+    def run(
+        self, job: Callable[[], T], then: Callable[[T], object], failed: Callable[[str], object]
+    ) -> None:
+        try:
+            future = self._executor.submit(job)
+        except BrokenExecutor:
+            self._executor = self._new_executor()
+            future = self._executor.submit(job)
+        self.watch(future, then, failed)
+
+    def watch(
+        self, future: Future[T], then: Callable[[T], object], failed: Callable[[str], object]
+    ) -> None:
+        self._pending.append((future, then, failed))
+
+    def deliver(self) -> None:
+        for entry in [entry for entry in self._pending if entry[0].done()]:
+            self._pending.remove(entry)
+            future, then, failed = entry
+            if (error := future.exception()) is None:
+                then(future.result())
+            else:
+                failed(str(error) or type(error).__name__)
+
+    def forget(self) -> None:
+        """Drops the callbacks of a page that is going away."""
+        self._pending.clear()
+
+    def close(self) -> None:
+        self.forget()
+        self._executor.shutdown(cancel_futures=True)
+
+
+def helper_process(prepare: Callable[[], object]) -> Executor:
+    """`prepare` is called in it first."""
+    return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), _follow_parent, (prepare,))
+
+
+def _follow_parent(prepare: Callable[[], object]) -> None:
+    """The window may be killed, and its helper must not stay behind."""
+    prepare()
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+    def wait() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(0)
+
+    threading.Thread(target=wait, daemon=True).start()

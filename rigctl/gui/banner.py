@@ -1,0 +1,98 @@
+"""The top of a run's page: four tiles that read from across the room, and what needs an answer."""
+
+from PySide6.QtWidgets import QCheckBox, QSizePolicy, QWidget
+
+from rigctl.gui.headlines import Headline, headlines, notice
+from rigctl.gui.session import Session, View
+from rigctl.gui.widgets import Bar, Card, Label, Line, button, column, mark, row
+
+_ACTIONS = {"reset": "Reset", "answer": "Done, go on", "stop": "End the run"}
+
+
+class Tile(Card):
+    def __init__(self, caption: str) -> None:
+        super().__init__()
+        self.caption = Line(caption, "caption")
+        self.headline = Line(style="headline")
+        self.detail = Line()
+        self._bar = Bar()
+        policy = self._bar.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self._bar.setSizePolicy(policy)
+        layout = column(self.caption, self.headline, self.detail, self._bar, spacing=1)
+        layout.setContentsMargins(12, 5, 12, 6)
+        self.setLayout(layout)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def show_headline(self, headline: Headline) -> None:
+        self.headline.setText(headline.text)
+        self.detail.setText(headline.detail)
+        self._bar.setVisible(headline.progress is not None)
+        self._bar.fill(headline.progress or 0.0)
+        self.setEnabled(headline.tone != "stale")
+        for part in (self, self.headline):
+            mark(part, "tone", headline.tone)
+        for each in (self, self.caption, self.headline, self.detail):
+            mark(each, "alarm", headline.alarm)
+
+
+class Banner(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        captions = ("Safety", "Steady state", "Heat transfer coefficient h", "Time left")
+        self.tiles = [Tile(caption) for caption in captions]
+        self.setLayout(row(*self.tiles))
+
+    def refresh(self, view: View) -> None:
+        for tile, headline in zip(self.tiles, headlines(view), strict=True):
+            tile.show_headline(headline)
+
+
+class NoticeBar(Card):
+    """A trip, a prompt, or a controller that is lost."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self._action = ""
+        self.text = Label(style="notice", wrap=True)
+        self.cleared = QCheckBox("I have checked the rig")
+        self.act = button("", lambda: session.send(self._action), style="primary")
+        self.end = button(_ACTIONS["stop"], lambda: session.send("stop"))
+        self.cleared.toggled.connect(self.act.setEnabled)
+        layout = row(self.text, self.cleared, self.act, self.end, spacing=10)
+        layout.setContentsMargins(12, 5, 8, 5)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        self.hide()
+
+    def refresh(self, view: View) -> None:
+        shown = notice(view)
+        if (shown.text, shown.action) != (self.text.text(), self._action):
+            self.cleared.setChecked(False)
+        self._action, tripped = shown.action, shown.action == "reset"
+        self.text.setText(shown.text)
+        self.act.setText(_ACTIONS.get(shown.action, ""))
+        self.act.setVisible(bool(shown.action))
+        self.act.setEnabled(not tripped or self.cleared.isChecked())
+        self.cleared.setVisible(tripped)
+        self.end.setVisible(tripped)
+        mark(self, "tone", shown.tone)
+        self.setVisible(bool(shown.text))
+
+
+class ComplaintBar(Card):
+    """Why the last thing that the operator asked for was not done."""
+
+    def __init__(self, session: Session) -> None:
+        super().__init__()
+        self.text = Label(wrap=True)
+        layout = row(self.text, button("Dismiss", lambda: session.complain("")))
+        layout.setContentsMargins(12, 4, 8, 4)
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        mark(self, "tone", "warn")
+        self.hide()
+
+    def refresh(self, view: View) -> None:
+        self.text.setText(view.complaint and f"!  {view.complaint[:600]}")
+        self.setVisible(bool(view.complaint))

@@ -1,0 +1,234 @@
+"""The boiling curve. It draws what the reduction gave and works out no result of its own."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QResizeEvent
+from PySide6.QtWidgets import QToolTip, QWidget
+
+from rigctl.gui import plots, theme
+from rigctl.gui.history import Floats
+from rigctl.gui.legend import Key, Legend
+from rigctl.gui.numbers import H, figure, scaled, unit
+from rigctl.gui.widgets import Label, column, tip
+from rigctl.spec.curves import Line, Series
+from rigctl.spec.records import Point
+
+_AXES = {
+    "heat_flux": ("Heat flux q″", "heat flux"),
+    "h": ("h", H),
+    "superheat": ("Wall superheat ΔT", "temperature difference"),
+}
+_TRAIL = 40
+_REACH = 14
+"""How near, in pixels, the pointer must come to a point."""
+
+
+@dataclass(frozen=True)
+class Scene:
+    """What stays still between points."""
+
+    axes: tuple[str, str]
+    """Keys of `_AXES`: x, then y."""
+    log: bool
+    series: Sequence[Series]
+    earlier: Sequence[tuple[str, Series]]
+    lines: Sequence[tuple[Line, Series, int]]
+    """Each with its series and its dash."""
+    planned: tuple[float, ...]
+    """The heat fluxes that the axis should have room for."""
+
+
+class CurvePlot(QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.plot = plots.new_plot(text_size=14)
+        self.setLayout(column(self.plot))
+        self.legend = Legend(widest=330, text_size=13, backed=True)
+        self.watermark = Label(style="watermark")
+        for floating in (self.legend, self.watermark):
+            floating.setParent(self)
+            floating.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.markers: list[Any] = []
+        """A scatter for each series. Each marker's data is its point."""
+        self.dot = pg.ScatterPlotItem(symbol="crosshair", size=26)
+        self._trail = pg.ScatterPlotItem(pen=None, size=5)
+        self._states: deque[dict[str, float | None]] = deque(maxlen=_TRAIL)
+        self._scene = Scene(("heat_flux", "h"), True, (), (), (), ())
+        self._keys: list[Key] = []
+        self._extent: tuple[list[float], list[float]] = ([], [])
+        self._fitting = True
+        self._live = True
+        self.plot.getViewBox().sigRangeChangedManually.connect(self._stop_fitting)
+        self.plot.scene().sigMouseMoved.connect(self._hover)
+        self.plot.scene().sigMouseClicked.connect(
+            lambda click: self.fit() if click.double() else None
+        )
+
+    def show_scene(self, scene: Scene) -> None:
+        self._fitting |= (scene.axes, scene.log) != (self._scene.axes, self._scene.log)
+        self._scene, colours = scene, theme.current()
+        self.plot.clear()
+        plots.restyle(self.plot)
+        self.markers, self._keys, self._extent = [], [], ([], [])
+        for side, name, extent in zip(("bottom", "left"), scene.axes, self._extent, strict=True):
+            title, kind = _AXES[name]
+            axis = self.plot.getAxis(side)
+            axis.decades, axis.picture = scene.log, None
+            axis.setLabel(f"{title} ({unit(kind)})", color=colours.text)
+            if name == "heat_flux":
+                extent += list(self._place(scene.planned, name))
+        for series in scene.series:
+            self._draw_series(series, series.label, series.curve, faint=False)
+        first = max((series.curve for series in scene.series), default=0) + 1
+        for index, (run, series) in enumerate(scene.earlier, first):
+            self._draw_series(series, f"{run}: {series.label}", index, faint=True)
+        if any(p.status != "steady" for series in scene.series for p in series.points):
+            self._keys.append(Key("not taken as steady", colours.text, "x"))
+        for line, series, dash in scene.lines:
+            x, y = (self._place(getattr(line, name), name) for name in scene.axes)
+            ink = plots.pen(theme.tint(colours.colour(series.curve), 0.75), dash, 1.4)
+            self.plot.addItem(pg.PlotCurveItem(x, y, pen=ink, antialias=True))
+            self._extend(x, y)
+            if (key := Key(line.name, colours.muted, dash=dash)) not in self._keys and line.h:
+                self._keys.append(key)
+        self.plot.addItem(self._trail)
+        self.plot.addItem(self.dot)
+        self._draw_operating_point()
+
+    def show_state(self, state: dict[str, float | None] | None, live: bool) -> None:
+        """Moves the operating point, or with None takes it away."""
+        if state is None or not all((state.get(name) or 0) > 0 for name in _AXES):
+            self._states.clear()
+        elif not self._states or state != self._states[-1]:
+            self._states.append(state)
+        self._live = live
+        self._draw_operating_point()
+
+    def fit(self) -> None:
+        self._fitting = True
+        self._draw_operating_point()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._float()
+
+    def _stop_fitting(self) -> None:
+        self._fitting = False
+
+    def _float(self) -> None:
+        self.legend.setGeometry(
+            70, 8, self.legend.width(), self.legend.height_in(self.height() // 2)
+        )
+        self.watermark.adjustSize()
+        corner = self.rect().bottomRight() - self.watermark.rect().bottomRight()
+        self.watermark.move(corner - QPoint(14, 54))
+
+    def _place(self, values: Sequence[float | None] | Floats, name: str) -> Floats:
+        shown = scaled(np.array(values, dtype=float), _AXES[name][1])
+        return np.log10(np.where(shown > 0, shown, np.nan)) if self._scene.log else shown
+
+    def _extend(self, x: Floats, y: Floats) -> None:
+        for extent, values in zip(self._extent, (x, y), strict=True):
+            if len(finite := values[np.isfinite(values)]):
+                extent += [finite.min(), finite.max()]
+
+    def _draw_series(self, series: Series, label: str, index: int, faint: bool) -> None:
+        colours = theme.current()
+        colour = theme.tint(colours.colour(index), 0.6 if faint else 1.0)
+        places, bars = [], []
+        for name in self._scene.axes:
+            values = np.array([getattr(p.result.state, name) for p in series.points])
+            u95 = np.nan_to_num([getattr(p.result, f"u95_{name}") for p in series.points])
+            # A bar that would cross zero has no end on a log axis.
+            low = np.maximum(values - u95, values / 100) if self._scene.log else values - u95
+            places.append(place := self._place(values, name))
+            bars += [place - self._place(low, name), self._place(values + u95, name) - place]
+        (x, y), (left, right, bottom, top) = places, bars
+        self._extend(x, y)
+        self._extend(x, np.concatenate((y - np.minimum(bottom, top), y + top)))
+        joined = plots.pen(theme.tint(colour.name(), 0.45), width=1.0 if faint else 2.0)
+        self.plot.addItem(pg.PlotCurveItem(x, y, pen=joined, antialias=True))
+        self.plot.addItem(
+            pg.ErrorBarItem(
+                x=x, y=y, left=left, right=right, bottom=bottom, top=top, pen=plots.pen(colour)
+            )
+        )
+        symbol, filled = plots.SYMBOLS[index % len(plots.SYMBOLS)], series.direction == "rising"
+        scatter = pg.ScatterPlotItem(
+            x=x,
+            y=y,
+            data=list(series.points),
+            symbol=[symbol if point.status == "steady" else "x" for point in series.points],
+            size=8 if faint else 12,
+            pen=plots.pen(colour, width=1.8),
+            brush=colour if filled else colours.card,
+            name=label,
+        )
+        self.plot.addItem(scatter)
+        self.markers.append(scatter)
+        self._keys.append(Key(label, colour.name(), symbol, filled))
+
+    def _draw_operating_point(self) -> None:
+        colours = theme.current()
+        ink = colours.text if self._live else colours.muted
+        x, y = (self._place([s[name] for s in self._states], name) for name in self._scene.axes)
+        self._trail.setData(x=x[:-1], y=y[:-1], brush=theme.tint(ink, 0.25))
+        self.dot.setData(
+            x=x[-1:], y=y[-1:], pen=plots.pen(ink, width=2), brush=theme.tint(ink, 0.1)
+        )
+        now = [Key("now" if self._live else "last heard", ink, "crosshair", False)] * len(x[-1:])
+        self.legend.show_keys([*self._keys, *now])
+        self._float()
+        if self._fitting:
+            x_range, y_range = (
+                _limits([*extent, *latest[-1:]], self._scene.log)
+                for extent, latest in zip(self._extent, (x, y), strict=True)
+            )
+            self.plot.setRange(xRange=x_range, yRange=y_range, padding=0)
+
+    def _hover(self, position: QPointF) -> None:
+        box = self.plot.getViewBox()
+        at, (wide, high) = box.mapSceneToView(position), box.viewPixelSize()
+        best, text = float(_REACH), ""
+        for scatter in self.markers:
+            x, y = scatter.getData()
+            distances = np.hypot((x - at.x()) / wide, (y - at.y()) / high)
+            if distances[nearest := int(np.argmin(distances))] < best:
+                best = distances[nearest]
+                text = f"{scatter.name()}\n{describe(scatter.data['data'][nearest])}"
+        where = self.plot.mapToGlobal(self.plot.mapFromScene(position))
+        QToolTip.showText(where, text and tip(text), self.plot)
+
+
+def _limits(places: Sequence[float], log: bool) -> tuple[float, float]:
+    """Rounded outwards, so that the axes stay still while the operating point wanders."""
+    if not (known := [place for place in places if math.isfinite(place)]):
+        return (0.0, 2.0) if log else (0.0, 10.0)
+    if log:
+        low, high = plots.padded(min(known), max(known), least=0.4, margin=0.04)
+        return math.floor(low * 20) / 20, math.ceil(high * 20) / 20
+    step = 10 ** math.floor(math.log10(max(known))) / 4
+    return 0.0, math.ceil(max(known) * 1.05 / step) * step
+
+
+def describe(point: Point) -> str:
+    result, state = point.result, point.result.state
+    lines = [
+        f"Point {point.number}, {point.status}, {point.direction}",
+        f"h = {figure(state.h, H, result.u95_h)}",
+        f"q″ = {figure(state.heat_flux, 'heat flux', result.u95_heat_flux)}",
+        f"ΔT = {figure(state.superheat, 'temperature difference', result.u95_superheat)}",
+        f"p = {figure(state.pressure, 'pressure')}",
+    ]
+    if result.budget:
+        lines.append("The 95 % uncertainty of h comes most from:")
+        lines += [
+            f"  {name}: {figure(u, H, digits=2)}" for name, u in list(result.budget.items())[:3]
+        ]
+    return "\n".join(filter(None, [*lines, point.note]))

@@ -1,0 +1,70 @@
+"""Starts `rigctl` in a process that does not depend on the window's."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+
+
+@dataclass(frozen=True, kw_only=True)
+class Choice:
+    """What the operator chose on the start page."""
+
+    rig: str
+    plan: str | None = None
+    simulated: bool = False
+    speed: float = 1.0
+    seed: int = 0
+    faults: tuple[str, ...] = ()
+
+    @property
+    def files(self) -> list[str]:
+        return ["--", self.rig, *([self.plan] if self.plan else [])]
+
+
+class Command:
+    """Its output goes to a file: a pipe would break, and stop it, when the window died."""
+
+    def __init__(self, arguments: list[str], logs: Path) -> None:
+        logs.mkdir(parents=True, exist_ok=True)
+        handle, name = tempfile.mkstemp(".log", f"{arguments[0]}-", logs)
+        self.log = Path(name)
+        flags = 0
+        if sys.platform == "win32":
+            flags = subprocess.CREATE_NO_WINDOW | subprocess.CREATE_NEW_PROCESS_GROUP
+        with os.fdopen(handle, "wb") as output:
+            self.process = subprocess.Popen(
+                [sys.executable, "-m", "rigctl", *arguments],
+                stdin=subprocess.DEVNULL,
+                stdout=output,
+                stderr=subprocess.STDOUT,
+                env={**os.environ, "PYTHONIOENCODING": "utf-8", "PYTHONUNBUFFERED": "1"},
+                start_new_session=True,
+                creationflags=flags,
+            )
+        threading.Thread(target=self.process.wait, name="rigctl-reaper", daemon=True).start()
+
+    @property
+    def exit_status(self) -> int | None:
+        return self.process.returncode
+
+    def output(self) -> str:
+        try:
+            return self.log.read_text(encoding="utf-8", errors="replace").strip()
+        except OSError as error:
+            return f"Cannot read {self.log}: {error.strerror}"
+
+
+def start_run(choice: Choice, folder: Path, logs: Path) -> Command:
+    arguments = ["run", "--attended", f"--out={folder}"]
+    if choice.simulated:
+        arguments += ["--sim", f"--seed={choice.seed}", f"--speed={choice.speed}"]
+        arguments += [f"--fault={fault}" for fault in choice.faults]
+    return Command([*arguments, *choice.files], logs)
+
+
+def start_check(choice: Choice, logs: Path) -> Command:
+    return Command(["check", *(["--sim"] if choice.simulated else []), *choice.files], logs)

@@ -1,0 +1,75 @@
+"""The key to a plot, in plain text: pyqtgraph's own would read names as markup."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pyqtgraph.graphicsItems.ScatterPlotItem import drawSymbol
+from PySide6.QtCore import QPoint, QRect, Qt
+from PySide6.QtGui import QBrush, QColor, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from rigctl.gui import theme
+from rigctl.gui.plots import pen
+
+_ROW = 18
+_SWATCH = 28
+
+
+@dataclass(frozen=True)
+class Key:
+    text: str
+    colour: str
+    symbol: str | None = None
+    filled: bool = True
+    dash: int | None = None
+
+
+class Legend(QWidget):
+    def __init__(self, widest: int = 230, text_size: int = 12, backed: bool = False) -> None:
+        super().__init__()
+        self.keys: tuple[Key, ...] = ()
+        self._widest, self._backed = widest, backed
+        self.setStyleSheet(f"font-size: {text_size}px")
+        self.setFixedWidth(0)
+
+    def show_keys(self, keys: Sequence[Key]) -> None:
+        if tuple(keys) != self.keys:
+            self.keys = tuple(keys)
+            self.ensurePolished()
+            widths = [self.fontMetrics().horizontalAdvance(key.text) for key in keys]
+            self.setFixedWidth(min(max(widths, default=0) + _SWATCH + 6, self._widest))
+            self.update()
+
+    def height_in(self, room: int) -> int:
+        return min(_ROW * len(self.keys), room)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        painter = QPainter(self)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        colours = theme.current()
+        if self._backed:
+            painter.fillRect(self.rect(), theme.tint(colours.card, 0.75))
+        height = max(
+            min(_ROW, self.height() // max(len(self.keys), 1)), self.font().pixelSize() + 1
+        )
+        keys, fit = self.keys, max(self.height() // height, 1)
+        if len(keys) > fit:
+            keys = (*keys[: fit - 1], Key(f"and {len(keys) - fit + 1} more", colours.muted))
+        for place, key in enumerate(keys):
+            middle = place * height + height // 2
+            if key.dash is not None:
+                painter.setPen(pen(key.colour, key.dash, 1.6))
+                painter.drawLine(2, middle, _SWATCH - 5, middle)
+            if key.symbol:
+                painter.save()
+                painter.translate(QPoint(_SWATCH // 2 - 1, middle))
+                fill = QBrush(QColor(key.colour if key.filled else colours.card))
+                drawSymbol(painter, key.symbol, 10, pen(key.colour, width=1.6), fill)
+                painter.restore()
+            painter.setPen(colours.text)
+            box = QRect(_SWATCH, place * height, self.width() - _SWATCH, height)
+            text = self.fontMetrics().elidedText(
+                key.text, Qt.TextElideMode.ElideMiddle, box.width()
+            )
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+        painter.end()

@@ -1,0 +1,155 @@
+"""What every plot shares: the theme, axes with plain numbers, and export."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import QPoint, QRect, QSize, Qt
+from PySide6.QtGui import QFont, QImage, QPainter, QPen
+from PySide6.QtSvg import QSvgGenerator
+from PySide6.QtWidgets import QWidget
+
+from rigctl.gui import theme
+
+SYMBOLS = ("o", "s", "d", "t1", "p", "h", "star")
+DASHES = (
+    Qt.PenStyle.SolidLine,
+    Qt.PenStyle.DashLine,
+    Qt.PenStyle.DotLine,
+    Qt.PenStyle.DashDotLine,
+    Qt.PenStyle.DashDotDotLine,
+)
+_CLOCK_STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 21600, 43200, 86400)
+
+Ticks = list[tuple[float | None, list[float]]]
+
+
+class NumberAxis(pg.AxisItem):  # type: ignore[misc]
+    """Plain numbers. Where `decades` is set, positions are log10 of what the labels say."""
+
+    decades = False
+
+    def tickValues(self, low: float, high: float, size: float) -> Ticks:
+        low, high = sorted((low, high))
+        if not self.decades:
+            return [(None, _round_values(low, high, size / self._room()))]
+        low, high = max(low, -12), min(high, 12)
+        if high - low < 0.6:
+            values = _round_values(10**low, 10**high, size / self._room())
+            return [(None, [math.log10(value) for value in values if value > 0])]
+        room = size / (high - low) / self._room()
+        labelled = (1, 2, 3, 5, 7) if room > 6 else (1, 2, 5) if room > 2 else (1,)
+        others = [digit for digit in range(1, 10) if digit not in labelled]
+        powers = range(math.floor(low), math.ceil(high))
+        return [
+            (None, [x for p in powers for d in digits if low <= (x := p + math.log10(d)) <= high])
+            for digits in (labelled, others)
+        ]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: object) -> list[str]:
+        return [f"{10**value if self.decades else value:.7g}" for value in values]
+
+    def _room(self) -> int:
+        return 60 if self.orientation == "bottom" else 26
+
+
+class ClockAxis(pg.AxisItem):  # type: ignore[misc]
+    """Seconds from the run's start, labelled with their unit."""
+
+    def tickValues(self, low: float, high: float, size: float) -> Ticks:
+        wanted = (high - low) * 80 / max(size, 1)
+        step = next((s for s in _CLOCK_STEPS if s >= wanted), 86400 * math.ceil(wanted / 86400))
+        places = range(math.ceil(max(low, 0) / step), math.floor(high / step) + 1)
+        return [(step, [float(place * step) for place in places])]
+
+    def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
+        return [_tick(round(value)) for value in values]
+
+
+def _tick(seconds: int) -> str:
+    hours, minutes, rest = seconds // 3600, seconds // 60 % 60, seconds % 60
+    if rest:
+        return f"{hours}:{minutes:02}:{rest:02}" if seconds > 60 else f"{rest} s"
+    if not hours:
+        return f"{minutes} min"
+    return f"{hours} h {minutes:02}" if minutes else f"{hours} h"
+
+
+def _round_values(low: float, high: float, most: float) -> list[float]:
+    least = (high - low) / max(most, 2)
+    if not 0 < least < math.inf:
+        return []
+    power = 10.0 ** math.floor(math.log10(least))
+    step = next(digit * power for digit in (1, 2, 5, 10) if digit * power >= least)
+    return [place * step for place in range(math.ceil(low / step), math.floor(high / step) + 1)]
+
+
+def new_plot(*, clock: bool = False, text_size: int = 11) -> Any:
+    axes = {"left": NumberAxis("left"), "bottom": (ClockAxis if clock else NumberAxis)("bottom")}
+    plot = pg.PlotWidget(axisItems=axes, enableMenu=False)
+    plot.hideButtons()
+    plot.disableAutoRange()
+    plot.showGrid(x=True, y=True, alpha=0.16)
+    plot.setMinimumSize(60, 30)
+    font = QFont()
+    font.setPixelSize(text_size)
+    for axis in axes.values():
+        axis.setStyle(tickFont=font, maxTextLevel=0, hideOverlappingLabels=True)
+        axis.enableAutoSIPrefix(False)
+        axis.label.setFont(font)
+        axis.setZValue(-1000)
+    restyle(plot)
+    return plot
+
+
+def restyle(plot: Any) -> None:
+    colours = theme.current()
+    plot.setBackground(colours.card)
+    for side in ("left", "bottom"):
+        axis = plot.getAxis(side)
+        axis.setPen(colours.line)
+        axis.setTickPen(colours.muted)
+        axis.setTextPen(colours.muted)
+
+
+def pen(colour: object, dash: int = 0, width: float = 1.0) -> QPen:
+    """Keep long traces one pixel wide: Qt draws wider ones many times more slowly."""
+    made: QPen = pg.mkPen(colour, width=width, style=DASHES[dash % len(DASHES)])
+    return made
+
+
+def padded(low: float, high: float, least: float, margin: float = 0.08) -> tuple[float, float]:
+    half = max(high - low, least) * (0.5 + margin)
+    return (low + high) / 2 - half, (low + high) / 2 + half
+
+
+def export(widget: QWidget, path: Path, caption: str) -> None:
+    """Writes a widget as SVG, or as PNG at twice its size, with a caption under it."""
+    size = QSize(widget.width(), widget.height() + 24)
+    # Neither writer says why it failed, so find out first.
+    path.write_bytes(b"")
+    if path.suffix.lower() == ".svg":
+        drawing = QSvgGenerator()
+        drawing.setFileName(str(path))
+        drawing.setSize(size)
+        drawing.setViewBox(QRect(QPoint(), size))
+        drawing.setResolution(widget.logicalDpiX())
+        _paint(QPainter(drawing), widget, size, caption)
+    else:
+        image = QImage(size * 2, QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(2)
+        _paint(QPainter(image), widget, size, caption)
+        if not image.save(str(path)):
+            raise OSError("name it .png or .svg")
+
+
+def _paint(painter: QPainter, widget: QWidget, size: QSize, caption: str) -> None:
+    colours = theme.current()
+    painter.fillRect(QRect(QPoint(), size), colours.card)
+    widget.render(painter, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)
+    painter.setPen(colours.muted)
+    painter.setFont(widget.font())
+    painter.drawText(8, size.height() - 8, caption)
+    painter.end()

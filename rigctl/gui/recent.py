@@ -1,0 +1,71 @@
+"""The list of recent runs."""
+
+import json
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QSettings
+
+from rigctl.gui import jobs
+from rigctl.gui.background import Background
+from rigctl.gui.widgets import STRETCH, Card, Label, Table, button, choose_path, column, row
+from rigctl.store.folder import ARCHIVE, JOURNAL
+
+_MOST = 12
+
+
+def remember_run(settings: QSettings, folder: Path) -> None:
+    folders = dict.fromkeys([folder.resolve(), *_remembered(settings)])
+    settings.setValue("recent", json.dumps([str(each) for each in folders][: 2 * _MOST]))
+
+
+def _remembered(settings: QSettings) -> list[Path]:
+    try:
+        return [Path(name) for name in json.loads(str(settings.value("recent", "[]")))]
+    except (ValueError, TypeError):
+        return []
+
+
+def _changed(folder: Path) -> float:
+    """When the run was last written to; 0 if there is none."""
+    for name in (ARCHIVE, JOURNAL):
+        try:
+            return (folder / name).stat().st_mtime
+        except OSError:
+            continue
+    return 0.0
+
+
+class RecentRuns(Card):
+    """Those that the window has shown, and those under ./runs."""
+
+    def __init__(
+        self, settings: QSettings, background: Background, open_run: Callable[[Path], None]
+    ) -> None:
+        super().__init__()
+        known = {*_remembered(settings), *(each.resolve() for each in Path("runs").glob("*"))}
+        self.folders = sorted(filter(_changed, known), key=_changed, reverse=True)[:_MOST]
+        self.table = Table("Started", "State", "Points", "Name", "Folder")
+        self.table.fill([["", "", "", "", str(folder)] for folder in self.folders])
+        self.table.activated.connect(lambda index: open_run(self.folders[index.row()]))
+        self.open = button("Open", lambda: open_run(self.folders[self.table.currentRow()]))
+        self.open.setEnabled(bool(self.folders))
+        self.table.selectRow(0)
+        other = button("Open another…", lambda: choose_path(self, "Open a run", open_run))
+        title = Label("Recent runs" if self.folders else "Recent runs: none yet", "heading")
+        self.setLayout(column(row(title, STRETCH, self.open, other), self.table, margin=12))
+        for index, folder in enumerate(self.folders):
+            background.run(
+                partial(jobs.summary, folder),
+                partial(self._describe, index),
+                partial(self._unreadable, index),
+            )
+
+    def _describe(self, index: int, cells: list[str]) -> None:
+        for place, text in enumerate(cells):
+            self.table.cell(index, place).setText(text)
+        self.table.fit_columns()
+
+    def _unreadable(self, index: int, why: str) -> None:
+        self._describe(index, ["", "unreadable", "", why])

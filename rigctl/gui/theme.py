@@ -1,0 +1,152 @@
+"""The window's colours, light and dark. Series colours follow Okabe and Ito's colour-blind set."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette
+from PySide6.QtWidgets import QApplication
+
+Tone = Literal["plain", "good", "busy", "warn", "bad", "stale"]
+CHOICES = ("System", "Light", "Dark")
+
+
+@dataclass(frozen=True)
+class Theme:
+    page: str
+    card: str
+    field: str
+    line: str
+    text: str
+    muted: str
+    accent: str
+    good: str
+    warn: str
+    bad: str
+    series: tuple[str, ...]
+
+    def colour(self, index: int) -> str:
+        return self.series[index % len(self.series)]
+
+
+LIGHT = Theme(
+    page="#e9edf1", card="#ffffff", field="#f4f6f8", line="#cdd4dc", text="#17212b",
+    muted="#5b6774", accent="#0068a5", good="#00704f", warn="#8a5a00", bad="#b3261e",
+    series=("#0072b2", "#d55e00", "#009e73", "#b8569a", "#b98000", "#3d9fd6", "#5b6774"),
+)  # fmt: skip
+DARK = Theme(
+    page="#12161b", card="#1d232b", field="#272f39", line="#3a4450", text="#e9eef3",
+    muted="#9aa7b5", accent="#56b4e9", good="#43d1a3", warn="#f2b632", bad="#ff8a7a",
+    series=("#56b4e9", "#f08a3c", "#2fc79b", "#dc8fbb", "#f0e442", "#8f9cff", "#b4bfca"),
+)  # fmt: skip
+ALARM = "#c62018"
+CAUTION = "#f2b632"
+
+
+def current() -> Theme:
+    return DARK if QApplication.palette().window().color().lightness() < 128 else LIGHT
+
+
+def tint(colour: str, alpha: float) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlphaF(alpha)
+    return tinted
+
+
+def apply(choice: str) -> None:
+    """Dresses the whole application in one of `CHOICES`."""
+    application = QApplication.instance()
+    assert isinstance(application, QApplication)
+    dark = choice == "Dark" or (choice != "Light" and _system_is_dark())
+    theme = DARK if dark else LIGHT
+    QApplication.setPalette(_palette(theme))
+    application.setStyleSheet(_style_sheet(theme))
+
+
+def _system_is_dark() -> bool:
+    return QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+
+
+def _palette(theme: Theme) -> QPalette:
+    palette = QPalette(QColor(theme.field), QColor(theme.page))
+    role = QPalette.ColorRole
+    for roles, colour in (
+        ((role.Base, role.ToolTipBase, role.HighlightedText), theme.card),
+        ((role.AlternateBase,), theme.field),
+        ((role.Text, role.WindowText, role.ButtonText, role.ToolTipText), theme.text),
+        ((role.PlaceholderText,), theme.muted),
+        ((role.Highlight, role.Accent, role.Link), theme.accent),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in (role.Text, role.WindowText, role.ButtonText):
+        palette.setColor(QPalette.ColorGroup.Disabled, each, tint(theme.muted, 0.7))
+    return palette
+
+
+def _rgba(colour: str, alpha: float) -> str:
+    return tint(colour, alpha).name(QColor.NameFormat.HexArgb)
+
+
+def _style_sheet(t: Theme) -> str:
+    faded = _rgba(t.muted, 0.65)
+    tones = "".join(
+        f"""
+        QLabel[tone="{tone}"] {{ color: {colour}; }}
+        QFrame#card[tone="{tone}"] {{
+            background: {_rgba(colour, 0.13)}; border: 1px solid {_rgba(colour, 0.7)}; }}"""
+        for tone, colour in (("good", t.good), ("busy", t.accent), ("warn", t.warn), ("bad", t.bad))
+    )
+    return f"""
+        QWidget {{ font-size: 13px; }}
+        QFrame#card, QTabWidget::pane {{
+            background: {t.card}; border: 1px solid {t.line}; border-radius: 6px; }}
+        {tones}
+        QLabel#caption, QLabel[tone="stale"] {{ color: {t.muted}; }}
+        QLabel#heading {{ font-weight: 600; font-size: 14px; }}
+        QLabel#notice {{ font-weight: 600; font-size: 16px; }}
+        QLabel#watermark {{ font-weight: 800; font-size: 26px; color: {_rgba(t.muted, 0.4)}; }}
+        QLabel#figure {{ font-weight: 600; font-size: 20px; }}
+        QLabel#headline {{ font-weight: 700; font-size: 32px; }}
+        QLabel:disabled, QLabel#caption:disabled {{ color: {faded}; }}
+        QFrame#card[alarm="true"] {{ background: {ALARM}; border: 1px solid {ALARM}; }}
+        QLabel[alarm="true"], QLabel#caption[alarm="true"] {{ color: white; }}
+        QLabel#simulated {{ background: {CAUTION}; color: #17212b; font-weight: 700;
+            border-radius: 4px; padding: 2px 10px; }}
+        QPushButton {{ background: {t.field}; border: 1px solid {t.line}; border-radius: 5px;
+            padding: 4px 10px; }}
+        QPushButton:hover, QPushButton:focus {{ border-color: {t.accent}; }}
+        QPushButton#menu {{ padding-right: 20px; }}
+        QPushButton::menu-indicator {{ subcontrol-position: right center; right: 5px; }}
+        QPushButton:pressed {{ background: {t.line}; }}
+        QPushButton:checked {{ background: {_rgba(t.accent, 0.2)}; border-color: {t.accent}; }}
+        QPushButton#primary {{ background: {t.accent}; border-color: {t.accent}; color: {t.card};
+            font-weight: 600; }}
+        QPushButton:disabled, QPushButton#primary:disabled {{ background: transparent;
+            border-color: {t.line}; color: {faded}; }}
+        QPushButton#stop {{ background: {ALARM}; color: white; border: 4px solid {CAUTION};
+            border-radius: 10px; font-size: 30px; font-weight: 800; }}
+        QPushButton#stop:pressed {{ background: #8c130d; }}
+        QPushButton#stop:disabled {{ background: {t.field}; color: {faded};
+            border-color: {t.line}; }}
+        QLineEdit {{ background: {t.field}; border: 1px solid {t.line}; border-radius: 4px;
+            padding: 3px 5px; }}
+        QLineEdit:focus {{ border-color: {t.accent}; }}
+        QComboBox QLineEdit {{ border: none; padding: 0; }}
+        QTabBar::tab {{ padding: 5px 14px; color: {t.muted}; border: none;
+            border-bottom: 3px solid transparent; }}
+        QTabBar::tab:selected {{ color: {t.text}; border-bottom-color: {t.accent}; }}
+        QTableView, QPlainTextEdit, QScrollArea, QScrollArea > QWidget > QWidget {{
+            background: {t.card}; border: none; }}
+        QTableView {{ selection-background-color: {_rgba(t.accent, 0.28)};
+            selection-color: {t.text}; }}
+        QTableView::item {{ padding: 0 6px; }}
+        QHeaderView, QHeaderView::section {{ background: {t.card}; color: {t.muted}; }}
+        QHeaderView::section {{ border: none; border-bottom: 1px solid {t.line};
+            padding: 3px 8px; }}
+        QProgressBar {{ background: {_rgba(t.muted, 0.25)}; border: none; border-radius: 3px; }}
+        QProgressBar::chunk {{ background: {t.accent}; border-radius: 3px; }}
+        QProgressBar::chunk:disabled {{ background: {faded}; }}
+        QSplitter::handle {{ background: transparent; }}
+        QMenuBar {{ background: transparent; }}
+    """

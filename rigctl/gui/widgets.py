@@ -1,0 +1,248 @@
+"""Small widgets that every panel uses. None of them reads its text as markup."""
+
+import html
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import (
+    QBoxLayout,
+    QButtonGroup,
+    QFileDialog,
+    QFrame,
+    QHBoxLayout,
+    QLabel,
+    QLayout,
+    QLineEdit,
+    QMessageBox,
+    QProgressBar,
+    QPushButton,
+    QSizePolicy,
+    QTableWidget,
+    QTableWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+STRETCH = None
+"""In `row` or `column`: space that grows."""
+
+
+class Label(QLabel):
+    def __init__(self, text: str = "", style: str = "", *, wrap: bool = False) -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setObjectName(style)
+        self.setWordWrap(wrap)
+        self.setText(text)
+
+
+class Line(Label):
+    """One line that takes the width it is given, so that a long text never moves the layout."""
+
+    def __init__(self, text: str = "", style: str = "") -> None:
+        super().__init__(text, style)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        painter = QPainter(self)
+        font, needed = self.font(), self.fontMetrics().horizontalAdvance(self.text())
+        if needed > self.width() and font.pixelSize() > 16:
+            font.setPixelSize(max(16, font.pixelSize() * self.width() // needed - 1))
+            painter.setFont(font)
+        text = " ".join(self.text().splitlines())
+        shown = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, self.width())
+        painter.drawText(self.rect(), self.alignment(), shown)
+        painter.end()
+        self.setToolTip("" if shown == text else tip(text))
+
+
+class Card(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setObjectName("card")
+
+
+class Bar(QProgressBar):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setRange(0, 1000)
+        self.setTextVisible(False)
+        self.setFixedHeight(7)
+
+    def fill(self, share: float) -> None:
+        self.setValue(round(1000 * min(max(share, 0.0), 1.0)))
+
+
+class Choices(QWidget):
+    """A row of buttons of which one is down."""
+
+    def __init__(self, names: Sequence[str], act: Callable[[], object], chosen: str = "") -> None:
+        super().__init__()
+        self.buttons = {name: button(name, act) for name in names}
+        self._group = QButtonGroup(self)
+        for each in self.buttons.values():
+            each.setCheckable(True)
+            self._group.addButton(each)
+        self.choose(chosen if chosen in names else names[0])
+        self.setLayout(row(*self.buttons.values(), spacing=2))
+
+    @property
+    def chosen(self) -> str:
+        return next((name for name, each in self.buttons.items() if each.isChecked()), "")
+
+    def choose(self, name: str) -> None:
+        """Does not act. A name that is not there leaves every button up."""
+        self._group.setExclusive(False)
+        for text, each in self.buttons.items():
+            each.setChecked(text == name)
+        self._group.setExclusive(True)
+
+
+class Table(QTableWidget):
+    """Rows of plain text."""
+
+    def __init__(self, *headings: str) -> None:
+        super().__init__()
+        self.set_headings(headings)
+        self.verticalHeader().hide()
+        self.verticalHeader().setDefaultSectionSize(23)
+        header = self.horizontalHeader()
+        header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
+        header.setStretchLastSection(True)
+        header.setHighlightSections(False)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.setSelectionBehavior(QTableWidget.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableWidget.SelectionMode.SingleSelection)
+        self.setEditTriggers(QTableWidget.EditTrigger.NoEditTriggers)
+
+    def set_headings(self, headings: Sequence[str]) -> None:
+        self.setColumnCount(len(headings))
+        self.setHorizontalHeaderLabels(list(headings))
+
+    def fill(self, rows: Sequence[Sequence[str]], first: int = 0) -> None:
+        """Replaces the rows from `first` on, touching only the cells that differ."""
+        resized = self.rowCount() != first + len(rows)
+        self.setRowCount(first + len(rows))
+        for index, texts in enumerate(rows, first):
+            for place, text in enumerate(texts):
+                if (item := self.item(index, place)) is None:
+                    self.setItem(index, place, QTableWidgetItem(text))
+                elif item.text() != text:
+                    item.setText(text)
+        if resized:
+            self.fit_columns()
+
+    def fit_columns(self) -> None:
+        for place in range(self.columnCount() - 1):
+            self.resizeColumnToContents(place)
+            self.setColumnWidth(place, min(self.columnWidth(place) + 12, 320))
+
+    def cell(self, index: int, place: int) -> QTableWidgetItem:
+        item = self.item(index, place)
+        assert item is not None
+        return item
+
+
+def tip(text: str) -> str:
+    """A tooltip has no plain-text mode, so its text is escaped."""
+    return f"<p style='white-space:pre-wrap'>{html.escape(text)}</p>"
+
+
+def literal(text: str) -> str:
+    """For a menu or a button, where & would mark a shortcut."""
+    return text.replace("&", "&&")
+
+
+def button(text: str, act: Callable[[], object], hint: str = "", style: str = "") -> QPushButton:
+    made = QPushButton(text)
+    made.setObjectName(style)
+    made.setToolTip(hint)
+    made.clicked.connect(lambda: act())
+    return made
+
+
+def field(example: str, act: Callable[[], object]) -> QLineEdit:
+    """Enter acts."""
+    made = QLineEdit()
+    made.setPlaceholderText(example)
+    made.returnPressed.connect(act)
+    return made
+
+
+def mark(widget: QWidget, name: str, value: str | bool) -> None:
+    """Sets a property that the style sheet selects on."""
+    if widget.property(name) != value:
+        widget.setProperty(name, value)
+        widget.style().unpolish(widget)
+        widget.style().polish(widget)
+        widget.update()
+
+
+def row(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
+    return _filled(QHBoxLayout(), parts, margin, spacing)
+
+
+def column(*parts: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QBoxLayout:
+    return _filled(QVBoxLayout(), parts, margin, spacing)
+
+
+def _filled(
+    layout: QBoxLayout, parts: Sequence[QWidget | QLayout | None], margin: int, spacing: int
+) -> QBoxLayout:
+    layout.setContentsMargins(margin, margin, margin, margin)
+    layout.setSpacing(spacing)
+    for part in parts:
+        if part is STRETCH:
+            layout.addStretch(1)
+        elif isinstance(part, QLayout):
+            layout.addLayout(part)
+        else:
+            layout.addWidget(part)
+    return layout
+
+
+# No dialog is modal: one that was would take the mouse and the keyboard away from STOP.
+
+
+def ask(
+    parent: QWidget, question: str, detail: str, answers: dict[str, Callable[[], None]]
+) -> None:
+    box = QMessageBox(parent)
+    box.setOption(QMessageBox.Option.DontUseNativeDialog)
+    box.setWindowTitle("rigctl")
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    box.setText(f"{question}\n\n{detail}")
+    for text, act in answers.items():
+        box.addButton(text, QMessageBox.ButtonRole.ActionRole).clicked.connect(act)
+    box.setDefaultButton(box.addButton(QMessageBox.StandardButton.Cancel))
+    box.setModal(False)
+    box.finished.connect(box.deleteLater)
+    box.show()
+
+
+def choose_path(
+    parent: QWidget, title: str, then: Callable[[Path], None], kinds: str = "", save_as: str = ""
+) -> None:
+    """Asks for a file of these `kinds`, or for a folder if there are none."""
+    dialog = QFileDialog(parent, title, "", kinds)
+    dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
+    if save_as:
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setDefaultSuffix(Path(save_as).suffix)
+        dialog.selectFile(save_as)
+    else:
+        modes = QFileDialog.FileMode
+        dialog.setFileMode(modes.ExistingFile if kinds else modes.Directory)
+    dialog.fileSelected.connect(lambda name: then(Path(name)))
+    dialog.finished.connect(dialog.deleteLater)
+    dialog.show()
