@@ -50,8 +50,10 @@ def notes(
             f"{_MIXTURE_MARGIN} K out and is not in the bound: add a liquid sensor"
         )
     balance = extras.get("heat_balance_percent", 100.0)
-    if balance < _BALANCED[0]:
-        yield f"heat balance: only {max(balance, 0):.0f} % of the heater's power is in the block"
+    if isinstance(model.section, Block) and state.heat_flux > 0 and _heater_off(state, extras):
+        yield "heat balance: the heater is off or nearly so, and this flux is the block cooling"
+    elif 0 < balance < _BALANCED[0]:
+        yield f"heat balance: only {balance:.0f} % of the heater's power is in the block"
     elif balance > _BALANCED[1]:
         yield (
             f"heat balance: the block carries {balance:.0f} % of the heater's power, so it is "
@@ -70,11 +72,18 @@ def notes(
         )
 
 
+def _heater_off(state: State, extras: Mapping[str, float]) -> bool:
+    return isfinite(state.power) and "heat_balance_percent" not in extras
+
+
 def _why_no_flux(model: Model, state: State) -> str:
     if isinstance(model.section, WaterTube):
         return "so the water is not flowing or leaves no colder than it enters"
     if isinstance(model.section, Block):
-        return "so the block is no hotter with depth: the heater is off, or the depths are reversed"
+        return (
+            "so the pool is warming the block: the heater gives less than the block's side loses, "
+            "or the depths are reversed"
+        )
     return "so the loss exceeds the heater's power" if state.power > 0 else "so the heater is off"
 
 

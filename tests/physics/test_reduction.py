@@ -107,6 +107,20 @@ def test_a_block_whose_conductivity_varies():
     assert "only 79 %" in result.notes[0]
 
 
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        ({"voltage": 0.0}, "the block cooling"),
+        ({"voltage": 20.0}, "carries 157 %"),
+        ({"t1": 140 + C}, "the pool is warming the block"),
+        ({"pressure": 2e5}, "extrapolated 5 mm"),
+    ],
+)
+def test_a_block_in_trouble_says_so(change, said):
+    reduction, values = block()
+    assert said in notes(reduction, values | change)
+
+
 @pytest.mark.parametrize("by_volume", [False, True])
 def test_a_water_tube_against_independent_libraries(by_volume):
     import ht
