@@ -34,11 +34,16 @@ class Julabo(WiredDriver):
         }
         self._lines = Lines(self._wire, "\r", gap=_AFTER_REPLY)
         self._tells_mode = True
+        self._tells_version = False
 
     def _identify(self) -> str:
         try:
             identity = self._lines.identify("version", lambda reply: reply[0].isalpha())
+            self._tells_version = True
         except NoReply:
+            # A lost reply must not make it look like another instrument.
+            if self._tells_version:
+                raise
             identity = f"Julabo at {self.bus}"
             self._lines.ask("in_sp_00", parse_number)
         self._tells_mode = self._lines.knows("in_mode_05", parse_switch, witness="in_sp_00")

@@ -10,7 +10,7 @@ from rigctl_drivers.wire import Wire
 
 T = TypeVar("T")
 
-NUMBER = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
+NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
 _NUMBER = re.compile(rf"({NUMBER}) ?[VAW]?")
 _SWITCH = {"0": 0.0, "1": 1.0, "+0": 0.0, "+1": 1.0, "OFF": 0.0, "ON": 1.0}
 # SCPI writes 9.9E37 for an overload and 9.91E37 for "not a number".
@@ -51,21 +51,22 @@ class Lines:
 
     Replies come in order but carry no tag, so after a failure the next line may answer an earlier
     query. The identity query then serves as a marker: whatever precedes its reply is stale.
-    Where there is none, the query itself is sent once only to flush the line.
+    Where there is none, the query itself is sent once only to flush the line. The backlog
+    counts the markers still owed, or without one the queries.
     """
 
     def __init__(self, wire: Wire, end: str = "\n", *, prefix: str = "", gap: float = 0.0) -> None:
-        """`prefix` addresses one of several instruments. `gap` is left after each reply."""
+        """`prefix` addresses one of several instruments. `gap` is left before each message."""
         self._wire = wire
         self._end = end
         self._prefix = prefix
         self._gap = gap
         self._marker: tuple[str, str] | None = None
-        self._in_step = True
-        self._owed = 0
-        """Markers, or without one queries, whose replies may yet come."""
+        wire.device = prefix
 
     def send(self, command: str) -> None:
+        if self._gap:
+            self._wire.pause(self._gap)
         self._wire.send(f"{self._prefix}{command}{self._end}".encode("ascii"))
 
     def _replies(self, query: str, heard: bytearray) -> Iterator[str]:
@@ -81,9 +82,7 @@ class Lines:
                     yield reply[len(self._prefix) :]
 
     def _answered(self) -> None:
-        self._in_step, self._owed = True, 0
-        if self._gap:
-            self._wire.pause(self._gap)
+        self._wire.backlog.in_step, self._wire.backlog.owed = True, 0
 
     def identify(self, query: str, accepts: Callable[[str], object], attempts: int = 2) -> str:
         """Starts a conversation. Lines that cannot be an identity are left over from another."""
@@ -95,7 +94,7 @@ class Lines:
                 if reply.isascii() and reply.isprintable() and accepts(reply):
                     self._marker = query, reply
                     self._answered()
-                    self._owed = attempt
+                    self._wire.backlog.owed = attempt
                     return reply
         raise self._wire.no_reply(query, bytes(heard))
 
@@ -103,29 +102,27 @@ class Lines:
         probe, marker = self._marker or (query, None)
         heard = bytearray()
         seen = False
-        self._owed += 1
+        self._wire.backlog.owed += 1
         for reply in self._replies(probe, heard):
             # Half a stale line may be stuck to the front of the marker.
             if marker is None or reply.endswith(marker):
                 seen = True
-                self._owed -= 1
-                if self._owed == 0:
+                self._wire.backlog.owed -= 1
+                if self._wire.backlog.owed == 0:
                     break
         if not seen:
             raise self._wire.no_reply(probe, bytes(heard))
-        if self._gap:
-            self._wire.pause(self._gap)
 
     def ask(self, query: str, parse: Callable[[str], T]) -> T:
         """`parse` raises `ValueError` for a reply that makes no sense, or `Refused`."""
         stale = self._wire.drain().strip(b"\r\n\x11\x13") and not self._prefix
-        if stale or not self._in_step:
+        if stale or not self._wire.backlog.in_step:
             self._get_in_step(query)
-        self._in_step = False
+        self._wire.backlog.in_step = False
         heard = bytearray()
         for reply in self._replies(query, heard):
-            if self._marker and reply == self._marker[1] and self._owed:
-                self._owed -= 1
+            if self._marker and reply == self._marker[1] and self._wire.backlog.owed:
+                self._wire.backlog.owed -= 1
                 continue
             try:
                 value = parse(reply)
@@ -136,12 +133,12 @@ class Lines:
                 raise
             self._answered()
             return value
-        self._owed += self._marker is None
+        self._wire.backlog.owed += self._marker is None
         raise self._wire.no_reply(query, bytes(heard))
 
     def ask_urgently(self, command: str, parse: Callable[[str], T]) -> T:
         """For a command that must go out even if no reply ever gets back."""
-        if not self._in_step:
+        if not self._wire.backlog.in_step:
             self.send(command)
         return self.ask(command, parse)
 
@@ -158,6 +155,6 @@ class Lines:
             raise
         except DriverError:
             self._get_in_step(witness)
-            self._in_step = True
+            self._wire.backlog.in_step = True
             return False
         return True

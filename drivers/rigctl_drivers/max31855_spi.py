@@ -73,7 +73,6 @@ class Max31855Spi(WiredDriver):
                 timeout = table.quantity("timeout", SECONDS, "0.5 s")
                 self._use(Link("spi", ",".join(self._devices), timeout=timeout))
         self.terminals = thermocouple_terminals(len(self._devices))
-        self._owed = 0
 
     def open(self) -> Stream:
         if self._is_remote:
@@ -86,15 +85,15 @@ class Max31855Spi(WiredDriver):
     def _frame(self, chip: int) -> int:
         self._wire.drain()
         self._wire.send(bytes((chip,)))
-        self._owed += 1
+        self._wire.backlog.owed += 1
         heard = b""
         for chunk in self._wire.chunks():
             heard += chunk
-            if len(heard) >= _FRAME * self._owed:
+            if len(heard) >= _FRAME * self._wire.backlog.owed:
                 break
         if not heard:
             raise self._wire.no_reply(self._devices[chip], heard)
-        was_in_doubt, self._owed = self._owed > 1, 0
+        was_in_doubt, self._wire.backlog.owed = self._wire.backlog.owed > 1, 0
         if was_in_doubt:
             # Frames carry no tag, so that transfer served only to flush a late one.
             return self._frame(chip)

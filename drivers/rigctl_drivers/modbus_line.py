@@ -7,7 +7,7 @@ from pymodbus.constants import ExcCodes
 from pymodbus.framer import FramerAscii, FramerRTU, FramerSocket
 from pymodbus.pdu import DecodePDU
 
-from rigctl_drivers.api import Refused
+from rigctl_drivers.api import NoReply, Refused
 from rigctl_drivers.links import read_link
 from rigctl_drivers.settings import Settings
 from rigctl_drivers.wire import Wire, WiredDriver
@@ -19,6 +19,7 @@ COIL_ON = 0xFF00
 _FRAMERS = {"tcp": FramerSocket, "rtu": FramerRTU, "ascii": FramerAscii}
 _EXCEPTION = 0x80
 _REASONS = {code.value: code.name.lower().replace("_", " ") for code in ExcCodes}
+_GATEWAY_FAILURES = (10, 11)
 _REQUEST = struct.Struct(">BHH")
 _LONGEST_FRAME = 520
 
@@ -35,23 +36,22 @@ class ModbusLine:
         self._transaction = 0
         self._echoes = False
         """Some RS-485 converters hand each request back before its reply."""
-        self._owed = 0
-        """Reads on a serial line whose replies may yet come."""
+        wire.device = device_id
 
     def read(self, function: int, address: int, count: int) -> bytes:
         """The data: two bytes a register, or bits packed from the lowest."""
         size = 2 * count if function >= READ_HOLDING else (count + 7) // 8
         request = _REQUEST.pack(function, address, count)
         expected = bytes((function, size))
-        if self._owed:
+        if self._wire.backlog.owed:
             self._flush(request, expected, size + 2)
-        self._owed += self._framing != "tcp"
+        self._wire.backlog.owed += self._framing != "tcp"
         try:
             reply = self._exchange(request, expected, size + 2)
         except Refused:
-            self._owed = 0
+            self._wire.backlog.owed = 0
             raise
-        self._owed = 0
+        self._wire.backlog.owed = 0
         return reply[2:]
 
     def read_word(self, function: int, address: int) -> int:
@@ -70,14 +70,14 @@ class ModbusLine:
         spent on letting every late reply pass."""
         heard = bytearray()
         seen = False
-        self._owed += 1
+        self._wire.backlog.owed += 1
         for reply in self._replies(request, heard):
             seen |= _answers(reply, expected, size)
-            self._owed -= (reply[0] & ~_EXCEPTION) <= READ_INPUT
-            if not self._owed:
+            self._wire.backlog.owed -= (reply[0] & ~_EXCEPTION) <= READ_INPUT
+            if not self._wire.backlog.owed:
                 break
         if not seen:
-            self._owed = max(self._owed, 1)
+            self._wire.backlog.owed = max(self._wire.backlog.owed, 1)
             raise self._wire.no_reply(self._describe(request), bytes(heard))
 
     def _exchange(self, request: bytes, expected: bytes, size: int) -> bytes:
@@ -86,6 +86,8 @@ class ModbusLine:
             if _answers(reply, expected, size):
                 if reply[0] & _EXCEPTION:
                     reason = _REASONS.get(reply[1], "unknown")
+                    if reply[1] in _GATEWAY_FAILURES:
+                        raise NoReply(f"the gateway got no reply to {self._describe(request)}")
                     raise Refused(
                         f"refused {self._describe(request)}: exception {reply[1]}, {reason}"
                     )

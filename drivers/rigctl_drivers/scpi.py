@@ -5,7 +5,7 @@ import re
 from rigctl_drivers.lines import NUMBER, Lines
 
 _ERROR = re.compile(r"([-+]?[0-9]{1,5}) *(?:,.*)?")
-_OTHER_REPLY = re.compile(rf'(?:{NUMBER}(?: ?[VAW])?,?)+(?: ?".*)?|ON|OFF|[-+]?[0-9]+,[^,]*')
+_OTHER_REPLY = re.compile(rf'{NUMBER}(?: ?[VAW]|, ?".*|,[^,]*|(?:,{NUMBER})+)?|ON|OFF|YES|NO')
 _LONGEST_QUEUE = 32
 
 

@@ -30,6 +30,7 @@ class ScpiSupply(WiredDriver):
             self._use(read_link(table, port=5025))
             named = table.choice("dialect", DIALECTS) if table.has("dialect") else None
             self._channel = table.integer("channel", 1, 4) if table.has("channel") else None
+            self._unit = table.integer("device_id", 0, 31) if table.has("device_id") else None
         self._named = DIALECTS[named] if named else None
         self._dialect = self._named or DIALECTS["generic"]
         self._lines = Lines(self._wire)
@@ -39,6 +40,10 @@ class ScpiSupply(WiredDriver):
         self._armed = False
 
     def _identify(self) -> str:
+        if self._named and self._link.kind == "serial" and "SYST:REM" in self._named.take_control:
+            self._lines.send("SYST:REM")  # On RS-232 even a query needs remote mode.
+        if self._unit is not None:
+            self._select()  # In a chain of TDK units, only the selected one answers at all.
         identity = self._lines.identify("*IDN?", scpi.is_identity)
         self._dialect = dialect = self._named or dialect_of(identity)
         if self._channel not in (None, 1) and not (
@@ -54,7 +59,7 @@ class ScpiSupply(WiredDriver):
             for query, bits in dialect.protection
             if "protection" in self._reads and self._lines.knows(self._to(query), parse_status)
         ]
-        if "protection" in self._reads and len(self._protection) < len(dialect.protection):
+        if "protection" in self._reads and not self._protection:
             self._note("the supply does not report its protection; a trip shows as lost output")
         return identity
 
@@ -66,7 +71,9 @@ class ScpiSupply(WiredDriver):
 
     def _select(self) -> None:
         # Each time, since the panel or another instrument of the rig may have selected another.
-        if self._dialect.selects_channel:
+        if self._unit is not None:
+            self._lines.send(f"INST:NSEL {self._unit}")
+        elif self._dialect.selects_channel:
             self._lines.send(f"INST:NSEL {self._channel or 1}")
 
     def _errors(self) -> list[str]:
@@ -84,17 +91,15 @@ class ScpiSupply(WiredDriver):
             self._in_control = True
 
     def _command(self, *commands: str) -> None:
-        for command in commands:
-            self._lines.send(command)
-        try:
-            errors = self._errors()
-        except DriverError:
-            # What is still in the queue must not be blamed on the next setting.
-            self._in_control = False
-            raise
-        if errors:
-            self._in_control = False
-            raise Refused(f"the supply refused {commands[0]}: {'; '.join(errors)}")
+        # A first error may be another client's or an old one, so it takes two to make a refusal.
+        for _ in range(2):
+            for command in commands:
+                self._lines.send(command)
+            if not (errors := self._errors()):
+                return
+        # The panel or a watchdog may have taken control back.
+        self._in_control = False
+        raise Refused(f"the supply refused {commands[0]}: {'; '.join(errors)}")
 
     def _is_on(self) -> float:
         return self._lines.ask(self._to("OUTP?"), parse_switch)

@@ -72,7 +72,13 @@ DIALECTS = {
         clear=("VOLT:PROT:CLE", "CURR:PROT:CLE"),
         selects_channel=True,
     ),
-    "keysight-e36xx": Dialect(identity=r",\s*E36[34]\dA", take_control=("SYST:REM",)),
+    "keysight-e36xx": Dialect(
+        identity=r",\s*E36[34]\dA",
+        take_control=("SYST:REM",),
+        overvoltage=("VOLT:PROT",),
+        protection=(("VOLT:PROT:TRIP?", 1),),
+        clear=("VOLT:PROT:CLE",),
+    ),
     "rigol-dp800": Dialect(
         identity=r"RIGOL.*,\s*DP8",
         overvoltage=("OUTP:OVP:VAL", "OUTP:OVP ON"),
@@ -85,6 +91,7 @@ DIALECTS = {
         on="OUTP:START",
         off="OUTP:STOP",
         overvoltage=("VOLT:PROT",),
+        protection=(("STAT:QUES:COND?", _OV | _OC),),
         clear=("OUTP:PROT:CLE",),
     ),
     "ea": Dialect(
@@ -99,9 +106,12 @@ DIALECTS = {
     ),
     "tdk-genesys-plus": Dialect(
         identity=r"LAMBDA\s*,\s*G(H|B|HB|SP|SPS|SSP|BSP)?\d",
+        # Until its error queue is enabled, it refuses settings in silence.
+        take_control=("SYST:ERR:ENAB",),
         overvoltage=("VOLT:PROT:LEV",),
         overvoltage_floor=5.0,
-        protection=(("STAT:QUES:COND?", 1 << 15),),
+        # Foldback, overvoltage and the watchdog.
+        protection=(("STAT:QUES:COND?", 8 | 16 | 1 << 15),),
         clear=("OUTP:PROT:CLE",),
         watchdog=Watchdog("SYST:COMM:WATCH:TIM", "SYST:COMM:WATCH", "turns the output off"),
     ),

@@ -4,6 +4,9 @@ import math
 import time
 from abc import abstractmethod
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from weakref import WeakKeyDictionary
 
 from rigctl_drivers.api import Driver, DriverError, LinkError, NoReply, Stream
 from rigctl_drivers.links import Link
@@ -11,17 +14,38 @@ from rigctl_drivers.links import Link
 _MOST_BYTES = 1 << 16
 
 
+@dataclass
+class Backlog:
+    """What one device may yet send in answer to requests that timed out."""
+
+    in_step: bool = True
+    owed: int = 0
+
+
+# Two instruments of a rig can be one device, as two outputs of a supply are. A reply that is late
+# for one must not be taken by the other.
+_BACKLOGS: WeakKeyDictionary[Stream, dict[object, Backlog]] = WeakKeyDictionary()
+
+
 class Wire:
     """A stream whose failures are `LinkError` and whose waits end, however much it babbles."""
 
     def __init__(self, timeout: float) -> None:
-        self.stream: Stream | None = None
+        self._stream: Stream | None = None
         self.timeout = timeout
+        self.device: object = None
+        """What tells this device's replies from those of others on the line."""
+        self.backlog = Backlog()
+
+    def attach(self, stream: Stream) -> None:
+        self._stream = stream
+        with suppress(TypeError):  # A stream that takes no weak reference shares nothing.
+            self.backlog = _BACKLOGS.setdefault(stream, {}).setdefault(self.device, self.backlog)
 
     def _connected(self) -> Stream:
-        if self.stream is None:
+        if self._stream is None:
             raise LinkError("not connected")
-        return self.stream
+        return self._stream
 
     def send(self, data: bytes) -> None:
         try:
@@ -79,7 +103,7 @@ class WiredDriver(Driver):
         for name in reads:
             if name not in self.terminals or not self.terminals[name].readable:
                 raise DriverError(f"there is no terminal {name!r} to read")
-        self._wire.stream = stream
+        self._wire.attach(stream)
         self._reads = reads
         self.notes = ()
         return self._identify()

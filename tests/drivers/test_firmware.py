@@ -31,7 +31,12 @@ def test_sketch_links_for_an_uno_and_fits(tmp_path):
     for command in (
         [*cpp, "-Wall", "-Wextra", "-Werror", "-xc++", SKETCH / "bridge.ino"],
         [*cpp, spi / "SPI.cpp", *(core / f"{name}.cpp" for name in library)],
-        ["avr-gcc", *flags, "-c", *(core / f"{n}.c" for n in ("wiring", "wiring_digital", "hooks"))],
+        [
+            "avr-gcc",
+            *flags,
+            "-c",
+            *(core / f"{n}.c" for n in ("wiring", "wiring_digital", "hooks")),
+        ],
     ):
         subprocess.run(command, cwd=tmp_path, check=True)
     elf = tmp_path / "bridge.elf"
@@ -141,8 +146,20 @@ def test_make_safe_drops_the_pin_at_once(board):
 
 @pytest.mark.parametrize(
     "line",
-    [b"", b"read?", b"ARM", b"ARM ", b"ARM -1", b"ARM 5x", b"ARM 5\0", b"ARM 1.5", b"ARM 600001"]
-    + [b"ARM 4294967297", b"ARM 000000000010000", b"\xff" * 300],
+    [
+        b"",
+        b"read?",
+        b"ARM",
+        b"ARM ",
+        b"ARM -1",
+        b"ARM 5x",
+        b"ARM 5\0",
+        b"ARM 1.5",
+        b"ARM 600001",
+        b"ARM 4294967297",
+        b"ARM 000000000010000",
+        b"\xff" * 300,
+    ],
 )
 def test_anything_else_is_an_error_and_arms_nothing(board, line):
     assert board.ask(line + b"\n") == b"ERR\n"
