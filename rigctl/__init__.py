@@ -1,1 +1,53 @@
-"""Runs pool-boiling experiments."""
+"""Runs pool-boiling experiments. The names in `__all__` are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from rigctl.api.scripting import Live, Tripped, run
+    from rigctl.physics.errors import InputError
+    from rigctl.runtime.loading import load_plan, load_rig
+    from rigctl.runtime.reduce_run import reduce_run
+    from rigctl.spec.plan import Plan
+    from rigctl.spec.records import Event, Point
+    from rigctl.spec.rig import Rig
+    from rigctl.store.run import Run, open_run
+
+__all__ = [
+    "Event",
+    "InputError",
+    "Live",
+    "Plan",
+    "Point",
+    "Rig",
+    "Run",
+    "Tripped",
+    "load_plan",
+    "load_rig",
+    "open_run",
+    "reduce_run",
+    "run",
+]
+
+# Each is imported on first use: the guardian and `rigctl stop` must start at once.
+_HOMES = {
+    "api.scripting": ("Live", "Tripped", "run"),
+    "physics.errors": ("InputError",),
+    "runtime.loading": ("load_plan", "load_rig"),
+    "runtime.reduce_run": ("reduce_run",),
+    "spec.plan": ("Plan",),
+    "spec.records": ("Event", "Point"),
+    "spec.rig": ("Rig",),
+    "store.run": ("Run", "open_run"),
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for home, names in _HOMES.items():
+            if name in names:
+                return getattr(import_module(f"rigctl.{home}"), name)
+        raise AttributeError(f"module 'rigctl' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

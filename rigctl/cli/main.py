@@ -41,6 +41,7 @@ app.command()(export.export)
 app.add_typer(sim.app, name="sim")
 app.command()(predict.predict)
 app.command()(fit.fit)
+app.command()(reduce.reduce)
 app.command()(inspect.inspect)
 
 

@@ -1,0 +1,1 @@
+"""Starts, follows and finishes runs: what the command line and scripts have in common."""

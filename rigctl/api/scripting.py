@@ -1,0 +1,96 @@
+"""Running a plan from a script."""
+
+import warnings
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from os import PathLike
+from pathlib import Path
+
+from rigctl.api.launch import Rehearsal, Session, launch
+from rigctl.physics.errors import InputError
+from rigctl.runtime.controller import Conduct
+from rigctl.spec.plan import Plan
+from rigctl.spec.records import Event, Point
+from rigctl.spec.rig import Rig
+from rigctl.store.run import Run, open_run
+
+
+class Tripped(Exception):
+    """An interlock ended the run. `run` holds what was recorded."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run.reason)
+        self.run = run
+
+
+class Live:
+    """Steers the run from `on_point`."""
+
+    def __init__(self, session: Session) -> None:
+        self._session = session
+
+    @property
+    def folder(self) -> Path:
+        return self._session.folder
+
+    def add(self, **sweep: object) -> None:
+        """Appends a sweep, with the keys and the values of a plan file's `[[sweep]]`."""
+        self._send("add", sweep=sweep)
+
+    def note(self, text: str) -> None:
+        self._send("note", text=text)
+
+    def finish(self) -> None:
+        """Skips the steps that are left, so that the plan ends well."""
+        self._send("finish")
+
+    def _send(self, command: str, **arguments: object) -> None:
+        try:
+            self._session.command(command, arguments)
+        except InputError:
+            # A trip that came meanwhile is the news, and `run` is about to raise it.
+            if self._session.controller.status()["trip"] is None:
+                raise
+
+
+def run(
+    rig: Rig,
+    plan: Plan,
+    out: str | PathLike[str] | None = None,
+    *,
+    on_point: Callable[[Point, Live], object] | None = None,
+    on_event: Callable[[Event], object] | None = None,
+    yes: bool = False,
+    sim: bool = False,
+    seed: int = 0,
+    speed: float | None = None,
+    faults: Sequence[str] = (),
+) -> Run:
+    """Runs the plan, and returns the finished run. The rig is left safe however it ends.
+
+    The callbacks run in the caller's thread while the loops and interlocks go on in another, and
+    the next step waits for `on_point`. `yes` passes the plan's prompts. Raises `Tripped`, or
+    `KeyboardInterrupt` once a signal has stopped the run.
+    """
+    if not sim and (faults or speed is not None):
+        raise InputError("`faults` and `speed` are for the simulator: pass sim=True.")
+    rehearsal = Rehearsal(seed, speed, tuple(faults)) if sim else None
+    conduct = Conduct(yes=yes, wait_at_points=on_point is not None)
+    with launch(rig, plan, None if out is None else Path(out), rehearsal, conduct) as session:
+        live = Live(session)
+        for item in session.follow():
+            if isinstance(item, Event) and on_event:
+                on_event(item)
+            elif isinstance(item, Point) and on_point:
+                on_point(item, live)
+                with suppress(InputError):
+                    session.command("release", {})
+    for trouble in session.troubles:
+        warnings.warn(trouble, stacklevel=2)
+    finished = open_run(session.folder)
+    if session.outcome.ending == "tripped":
+        finished.reason = session.outcome.reason
+        raise Tripped(finished)
+    if session.signalled:
+        raise KeyboardInterrupt
+    return finished

@@ -1,0 +1,43 @@
+"""A run's status in a few lines. It imports nothing heavy, so that `status` is quick."""
+
+import re
+
+from rigctl.control.status import Status
+
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+def plain(text: str) -> str:
+    """What users and instruments wrote must not steer the terminal."""
+    return _CONTROL_CHARACTERS.sub("?", text)
+
+
+def clock(seconds: float) -> str:
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{second:02}"
+
+
+def summary(status: Status) -> list[str]:
+    state, steady = status["state"], status["steady"]
+    place = f"Point {status['point']} of {status['points']}. " if status["point"] else ""
+    tripped = "TRIPPED: " if status["phase"] == "tripped" else ""
+    lines = [f"{clock(status['time'])}  {place}{tripped}{status['message']}"]
+    numbers = (
+        ("p", state["pressure"], 1e3, ".1f", "kPa"),
+        ("q″", state["heat_flux"], 1e3, ".2f", "kW/m²"),
+        ("superheat", state["superheat"], 1, ".2f", "K"),
+        ("h", state["h"], 1, ".0f", "W/m²K"),
+    )
+    shown = [
+        f"{name} {'-' if value is None else format(value / per, form)} {unit}"
+        for name, value, per, form, unit in numbers
+    ]
+    lines.append(f"Heater {status['heater']}, {', '.join(shown)}")
+    if steady["waiting_for"]:
+        lines.append(f"Not steady yet: {steady['waiting_for']}")
+    point, plan = status["point_time_left"], status["plan_time_left"]
+    if point is not None and plan is not None:
+        lines.append(
+            f"Time left: at least {clock(point)} for this point, {clock(plan)} for the plan"
+        )
+    return lines

@@ -1,0 +1,81 @@
+"""Shows a live run: a panel on a terminal, plain lines in a pipe."""
+
+import os
+import sys
+import threading
+import time
+from contextlib import ExitStack, suppress
+
+from rich.console import Console
+from rich.live import Live
+from rich.text import Text
+
+from rigctl.api.launch import Session
+from rigctl.cli.summary import clock, plain, summary
+from rigctl.physics.errors import InputError
+from rigctl.spec.records import Event
+
+EXIT_STATUS = {"completed": 0, "failed": 1, "tripped": 3, "unsteady": 4, "stopped": 130}
+_LOUD = ("trip", "warning")
+_PANEL_EVERY = 0.25
+_LINE_EVERY = 60.0
+
+
+def say(text: str, *, loud: bool = False) -> None:
+    """A closed pipe or terminal is no reason to abandon a heater."""
+    with suppress(OSError, ValueError):
+        print(plain(text), file=sys.stderr if loud else sys.stdout, flush=True)
+
+
+def follow(session: Session, *, ask: bool) -> None:
+    """`ask`: put prompts to the terminal, if there is one."""
+    console = Console(highlight=False)
+    simulated = "SIMULATED. " if session.simulator or session.rig.simulated else ""
+    say(f"{simulated}Recording in {session.folder}")
+    every = _PANEL_EVERY if console.is_terminal else _LINE_EVERY
+    shown = time.monotonic()
+    with suppress(OSError), ExitStack() as stack:
+        panel = None
+        if console.is_terminal:
+            panel = stack.enter_context(Live(console=console, auto_refresh=False, transient=True))
+        if ask and sys.stdin and sys.stdin.isatty():
+            threading.Thread(target=_answer_prompts, args=(session,), daemon=True).start()
+        for item in session.follow():
+            if isinstance(item, Event) and item.kind != "end":
+                _show(item, session, ask)
+            if time.monotonic() - shown >= every:
+                shown, lines = time.monotonic(), summary(session.controller.status())
+                if panel:
+                    panel.update(Text(plain(simulated + "\n".join(lines)), "bold"), refresh=True)
+                else:
+                    say("  |  ".join(lines))
+    for _ in session.follow():
+        pass
+
+
+def conclude(session: Session) -> int:
+    """Says how the run ended, and returns the exit status."""
+    ending, reason = session.outcome.ending, session.outcome.reason
+    say(reason, loud=ending != "completed")
+    if not session.outcome.safe and not session.simulator:
+        say("The guardian goes on trying. GO TO THE RIG AND CUT THE POWER.", loud=True)
+    for trouble in session.troubles:
+        say(trouble, loud=True)
+    say(f"The results are in {session.folder}")
+    return EXIT_STATUS[ending]
+
+
+def _show(event: Event, session: Session, ask: bool) -> None:
+    label = f"{event.kind.upper()}: " if event.kind in (*_LOUD, "prompt") else ""
+    say(f"{clock(event.time)}  {label}{event.text}", loud=event.kind in _LOUD)
+    if event.kind == "prompt" and ask:
+        by_key = "Press Enter, or answer" if sys.stdin and sys.stdin.isatty() else "Answer"
+        say(f"{by_key} in `rigctl gui {session.folder}`, to go on. --yes passes prompts.")
+
+
+def _answer_prompts(session: Session) -> None:
+    # Unbuffered, since a thread blocked inside sys.stdin would hold its lock at exit.
+    with suppress(OSError):
+        while os.read(sys.stdin.fileno(), 1024) and not session.mailbox.closed:
+            with suppress(InputError):
+                session.command("answer", {})

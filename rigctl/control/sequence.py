@@ -1,0 +1,298 @@
+"""Walks the plan: brings the pool to saturation, steps the heat, and takes each point."""
+
+from collections.abc import Callable, Mapping
+from math import inf, nan, sqrt
+from typing import Literal, NamedTuple
+
+from rigctl.control.heater import HeaterDrive
+from rigctl.control.queue import StepQueue
+from rigctl.control.saturating import Approach, Uniformity
+from rigctl.control.trailing import TIME_SLACK
+from rigctl.control.window import Window
+from rigctl.physics.results import State
+from rigctl.physics.sections import Roughness
+from rigctl.spec.plan import Plan, Step
+from rigctl.spec.quantities import show
+from rigctl.spec.records import Ending, Point, PointStatus
+from rigctl.spec.reducing import reduction_for
+from rigctl.spec.rig import Rig
+
+Stage = Literal["next", "prompt", "saturating", "uniform", "degassing", "settling", "idle"]
+KINDS = {"heat_flux": "heat flux", "power": "power", "voltage": "voltage"}
+
+
+class Charge(NamedTuple):
+    """What is in the vessel. Changing it needs the operator."""
+
+    fluid: str
+    roughness: Roughness | None
+
+
+class Sequence:
+    def __init__(
+        self,
+        rig: Rig,
+        plan: Plan,
+        queue: StepQueue,
+        heater: HeaterDrive | None,
+        log: Callable[[str, str], None],
+        earlier: tuple[Point, ...] = (),
+    ) -> None:
+        self.rig, self.plan, self.queue, self._heater, self._log = rig, plan, queue, heater, log
+        last = earlier[-1] if earlier else None
+        self.charge = Charge(rig.fluid, rig.section.roughness)
+        if last:
+            self.charge = Charge(last.fluid, last.roughness)
+        self.reduction = reduction_for(rig, self.charge.fluid)
+        self.window = Window(rig)
+        self.stage: Stage = "next"
+        self.step: Step | None = None
+        """The step whose conditions are held."""
+        self.manual = not queue.entries
+        self.paused = False
+        """Holds the conditions, but takes no point and begins no step."""
+        self.held = False
+        """Keeps the last point's conditions while a script decides on the next."""
+        self.level = 0.0
+        """The heat in the step's own unit, or in watts while the pool is being prepared."""
+        self.questions = list(plan.checklist)
+        self.outcome: tuple[Ending, str] | None = None
+        self.taken = len(earlier)
+        self.unsteady = sum(point.status == "unsteady" for point in earlier)
+        self.deadline = inf
+        self._fresh = True
+        self._approach: Approach | None = None
+        self._uniformity: Uniformity | None = None
+        self._direction: Literal["rising", "falling"] = "rising"
+        self._next_step: Step | None = None
+
+    @property
+    def voltage(self) -> float | None:
+        """The heater's voltage, where the step sets that and not the power."""
+        at_point = self.step is not None and self.stage in ("settling", "next")
+        return self.level if at_point and self.step and self.step.drive == "voltage" else None
+
+    @property
+    def power(self) -> float:
+        if self.voltage is not None and self._heater:
+            return self.voltage**2 / self._heater.resistance
+        if self.step and self.stage in ("settling", "next") and self.step.drive == "heat_flux":
+            return self.reduction.power_for(self.level)
+        return self.level
+
+    @property
+    def preparing(self) -> str:
+        """What the pool is waiting for before a point."""
+        check = self._uniformity if self.stage == "uniform" else self._approach
+        return check.progress if check else ""
+
+    def saturation(self, state: State) -> float:
+        """The temperature that the room or the bath follows."""
+        if self.step is None:
+            return nan
+        pressure = self.step.pressure
+        t_sat = state.t_sat if pressure is None else self.reduction.fluid.t_sat(pressure)
+        return t_sat - self.step.subcooling
+
+    def update(
+        self,
+        time: float,
+        dt: float,
+        values: Mapping[str, float],
+        state: State,
+        held_pressure: float | None,
+        doubt: str | None,
+    ) -> Point | None:
+        if self.paused:
+            self.deadline += dt
+        elif self.stage == "next" and not self.held:
+            self._begin_next(time)
+            if self.stage == "settling":
+                self._ramp(time, dt)
+                return None
+        if self.stage in ("saturating", "uniform", "degassing"):
+            self._prepare(time, values, state)
+        if self.stage != "settling" or self._ramp(time, dt):
+            return None
+        if self.paused or self.manual or self.step is None:
+            return None
+        overdue = time >= self.deadline - TIME_SLACK
+        if self.step.dwell is not None:
+            # The first two thirds of a dwell are the wall's response to the step.
+            since = time - self.step.dwell / 3
+            return self.take("dwell", held_pressure, doubt or "", since) if overdue else None
+        if not doubt and self.window.test.is_steady(held_pressure, self.power or None):
+            return self.take("steady", held_pressure)
+        if overdue:
+            why = doubt or self.window.test.verdict(held_pressure, self.power or None).waiting_for
+            return self.take("unsteady", held_pressure, f"not steady at the timeout: {why}")
+        return None
+
+    def take(
+        self, status: PointStatus, held_pressure: float | None, remark: str = "", since: float = 0.0
+    ) -> Point | None:
+        step, entry = self.step, self.queue.current
+        if step is None or not len(self.window):
+            return None
+        self.taken += 1
+        self.unsteady += status == "unsteady"
+        point = self.window.point(
+            self.reduction,
+            since,
+            number=self.taken,
+            status=status,
+            remark=remark,
+            fluid=self.charge.fluid,
+            roughness=self.charge.roughness,
+            specimen=step.specimen or self.plan.specimen,
+            sweep=step.sweep,
+            step=entry.id if entry else None,
+            direction=self._direction,
+            pressure_setpoint=nan if held_pressure is None else held_pressure,
+            power_setpoint=self.power,
+        )
+        self.window.restart(point.end)
+        if not self.manual:
+            self.queue.leave("done")
+            self.stage = "next"
+        return point
+
+    def begin(self, time: float, step: Step) -> None:
+        charge = Charge(step.fluid, step.roughness or self.rig.section.roughness)
+        self.outcome = None
+        if step.prompt:
+            self.questions.append(step.prompt)
+        if charge.fluid != self.charge.fluid:
+            self.questions.append(f"Recharge the vessel with {charge.fluid}, and close it.")
+        if charge.roughness != self.charge.roughness and charge.roughness:
+            roughness = show(charge.roughness.ra * 1e6, "number")
+            name = step.specimen or "the specimen"
+            self.questions.append(f"Fit {name}, of Ra {roughness} µm, and close the vessel.")
+        if not self.questions:
+            self._start(time, step)
+            return
+        if charge != self.charge:
+            self.step = None
+        self.stage, self.level, self._next_step = "prompt", 0.0, step
+        self._log("prompt", self.questions[0])
+
+    def answer(self, time: float) -> None:
+        self._log("operator", f"Confirmed: {self.questions.pop(0)}")
+        step = self._next_step
+        if self.questions:
+            self._log("prompt", self.questions[0])
+        elif step:
+            charge = Charge(step.fluid, step.roughness or self.rig.section.roughness)
+            if charge != self.charge:
+                self.charge, self._fresh = charge, True
+                self.reduction = reduction_for(self.rig, charge.fluid)
+            self._start(time, step)
+
+    def abandon(self, state: Literal["skipped", "waiting"], *, release: bool = False) -> None:
+        """Leaves the step in hand. With `release`, its conditions are no longer held."""
+        self.queue.leave(state)
+        if self.stage not in ("settling", "next") or release:
+            self.level = 0.0
+            self.step = None
+        self.questions = [text for text in self.questions if text in self.plan.checklist]
+        self.stage, self.deadline = "next", inf
+
+    def finish(self, ending: Ending, reason: str) -> None:
+        self.abandon("waiting", release=True)
+        self.stage, self.outcome = "idle", (ending, reason)
+        self._log("phase", reason)
+
+    def _begin_next(self, time: float) -> None:
+        if self.manual:
+            return
+        if entry := self.queue.advance():
+            self.begin(time, entry.step)
+            return
+        skipped = sum(entry.state == "skipped" for entry in self.queue.entries)
+        reason = f"The plan is finished: {self.taken} point{'s' * (self.taken != 1)}"
+        reason += f", of which {self.unsteady} never became steady" * bool(self.unsteady)
+        reason += f"; {skipped} skipped" * bool(skipped)
+        self.finish("unsteady" if self.unsteady else "completed", reason + ".")
+
+    def _start(self, time: float, step: Step) -> None:
+        before, power = self.step, self.power
+        moved = before is None or (before.pressure, before.subcooling) != (
+            step.pressure,
+            step.subcooling,
+        )
+        at_point = self.stage in ("settling", "next")
+        self.step = step
+        if moved or not at_point:
+            self.stage, self.level = "saturating", 0.0
+            self._approach = Approach(self.rig, self.plan, step)
+            self.deadline = inf if self.manual else time + self.plan.saturation_timeout
+            self._log("phase", "Bringing the pool to saturation")
+        else:
+            self._settle(time, step, power)
+
+    def _prepare(self, time: float, values: Mapping[str, float], state: State) -> None:
+        step, approach, plan = self.step, self._approach, self.plan
+        assert step and approach
+        if self.stage == "saturating":
+            goal = self.saturation(state) if step.pressure is None else step.pressure
+            approach.update(state, values, goal)
+            self.level = approach.preheat
+            if approach.reached and self._fresh and plan.degas:
+                self.stage, self.level = "degassing", plan.degas.power
+                self.deadline = time + plan.degas.time
+                self._log("phase", f"Degassing for {show(plan.degas.time, 'time')}")
+            elif approach.reached:
+                self._check_uniformity(time, step)
+            elif time >= self.deadline:
+                lack = f"{approach.progress}, and {approach.lacking}"
+                self.finish("unsteady", f"The pool did not reach saturation in time: {lack}.")
+        elif self.stage == "degassing":
+            if time >= self.deadline:
+                self._check_uniformity(time, step)
+        elif self._uniformity:
+            self._uniformity.update(time, values)
+            if self._uniformity.reached:
+                self._settle(time, step, 0.0)
+            elif time >= self.deadline:
+                lack = self._uniformity.progress
+                self.finish("unsteady", f"The sensors did not come to agree in time: {lack}.")
+
+    def _check_uniformity(self, time: float, step: Step) -> None:
+        if not (self._fresh and self.plan.uniform):
+            self._settle(time, step, self.level)
+            return
+        walls = tuple(self.reduction.wall_channels)
+        self._uniformity = Uniformity(self.rig, walls, self.plan.uniform, time)
+        self.stage, self.level = "uniform", 0.0
+        self.deadline = inf if self.manual else time + self.plan.saturation_timeout
+        self._log("phase", "Waiting for the sensors to agree before heating")
+
+    def _settle(self, time: float, step: Step, power: float) -> None:
+        """`power` is the heat so far, from which a ramp starts."""
+        self.stage, self._fresh, self.level = "settling", False, step.target
+        self._direction = self.queue.direction() or (
+            self._direction
+            if self.power == power
+            else "rising"
+            if self.power > power
+            else "falling"
+        )
+        if step.ramp and step.drive == "voltage" and self._heater:
+            self.level = sqrt(power * self._heater.resistance)
+        elif step.ramp:
+            self.level = power / (self.reduction.power_for(1.0) if step.drive == "heat_flux" else 1)
+        self._restart(time, step)
+        self._log("phase", f"Going to {show(step.target, KINDS[step.drive], 4)}")
+
+    def _ramp(self, time: float, dt: float) -> bool:
+        step = self.step
+        if step is None or not step.ramp or self.level == step.target:
+            return False
+        reach = step.ramp * dt
+        self.level = min(self.level + reach, max(self.level - reach, step.target))
+        self._restart(time, step)
+        return True
+
+    def _restart(self, time: float, step: Step) -> None:
+        self.window.restart(time)
+        self.deadline = time + (self.plan.timeout if step.dwell is None else step.dwell)

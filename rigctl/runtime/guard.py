@@ -1,0 +1,98 @@
+"""The controller's side of the guardian: starts it, shows it signs of life, and lets it go."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from rigctl.physics.errors import InputError
+from rigctl.runtime.guardian import BEAT, FROZEN_AFTER, READY, RELEASE
+from rigctl.runtime.notify import Notifier
+from rigctl.runtime.posts import Post
+
+BEAT_EVERY = 0.2
+# Sooner than the guardian acts, so a controller that wakes always knows to stand down.
+STALLED_AFTER = FROZEN_AFTER - 2 * BEAT_EVERY
+
+
+class Guard:
+    def __init__(self, folder: Path, posts: Sequence[Post], notifier: Notifier) -> None:
+        orders = {
+            "pid": os.getpid(),
+            "folder": str(folder.absolute()),
+            "posts": [asdict(post) for post in posts],
+            "notify": notifier.command,
+            "facts": notifier.facts,
+        }
+        self._orders = json.dumps(orders).encode() + b"\n"
+        self._stall: float | None = None
+        self._start()
+
+    def in_charge(self) -> bool:
+        """False from the moment that the guardian may have acted. Any thread may ask."""
+        return time.monotonic() - self._last < STALLED_AFTER and self._stall is None
+
+    def beat(self) -> None:
+        now = time.monotonic()
+        if now - self._last < BEAT_EVERY / 2:
+            return
+        if now - self._last >= STALLED_AFTER:
+            self._stall = now - self._last
+        self._last = now
+        self._send(BEAT)
+
+    def alarm(self) -> str | None:
+        if self._stall is not None:
+            return f"the controller froze for {self._stall:.1f} s"
+        return None if self._process.poll() is None else "the guardian process has ended"
+
+    def rearm(self) -> None:
+        self._stall = None
+        if self._process.poll() is not None:
+            self.leave(rig_is_safe=True)
+            self._start()
+
+    def leave(self, *, rig_is_safe: bool) -> None:
+        """If the rig is not safe, the guardian stays and goes on trying."""
+        if rig_is_safe:
+            self._send(RELEASE)
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(5.0 if rig_is_safe else 0.0)
+        with warnings.catch_warnings(action="ignore", category=ResourceWarning):
+            del self._process
+
+    def _start(self) -> None:
+        flags = 0
+        if sys.platform == "win32":
+            flags = subprocess.DETACHED_PROCESS | subprocess.CREATE_NEW_PROCESS_GROUP
+        self._process = process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "rigctl.runtime.guardian"],
+            bufsize=0,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            start_new_session=True,
+            creationflags=flags,
+        )
+        assert process.stdin and process.stdout
+        self._send(self._orders)
+        with process.stdout:
+            ready = process.stdout.read(1) == READY
+        if not ready:
+            self.leave(rig_is_safe=True)
+            raise InputError("The guardian process did not start. Install rigctl afresh.")
+        self._last = time.monotonic()
+
+    def _send(self, message: bytes) -> None:
+        assert self._process.stdin
+        with suppress(OSError):
+            self._process.stdin.write(message)

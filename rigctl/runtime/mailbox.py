@@ -1,0 +1,52 @@
+"""How other threads reach the control loop, which alone touches the supervisor."""
+
+import queue
+import time
+from collections.abc import Callable
+from concurrent.futures import Future
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from rigctl.physics.errors import InputError
+from rigctl.spec.records import Ending
+
+
+class Request(NamedTuple):
+    command: str
+    arguments: dict[str, Any]
+    reply: Future[Any]
+
+
+class Mailbox:
+    def __init__(self) -> None:
+        self.stop_order: tuple[Ending, str] | None = None
+        self.closed = False
+        self._queue: queue.SimpleQueue[Request | None] = queue.SimpleQueue()
+
+    def stop(self, reason: str, ending: Ending = "stopped") -> None:
+        """Safe to call from a signal handler."""
+        self.stop_order = self.stop_order or (ending, reason)
+        self.wake()
+
+    def wake(self) -> None:
+        self._queue.put(None)
+
+    def ask(self, command: str, arguments: dict[str, Any] | None = None) -> Any:
+        """Waits for the loop's answer. Raises `InputError` if it refuses, or has ended."""
+        request = Request(command, arguments or {}, Future())
+        self._queue.put(request)
+        while True:
+            with suppress(TimeoutError):
+                return request.reply.result(timeout=0.05)
+            if self.closed and not request.reply.done():
+                raise InputError("The run has ended.")
+
+    def serve(self, answer: Callable[[Request], None], until: float) -> None:
+        """Answers one request, waiting for it or for a wake-up until this monotonic time."""
+        try:
+            wait = until - time.monotonic()
+            request = self._queue.get(timeout=wait) if wait > 0 else self._queue.get_nowait()
+        except queue.Empty:
+            return
+        if request:
+            answer(request)
