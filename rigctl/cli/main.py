@@ -14,6 +14,7 @@ from rigctl.cli import (
     live,
     predict,
     quick_coolprop,
+    reduce,
     report,
     run,
     sim,

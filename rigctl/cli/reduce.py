@@ -1,0 +1,126 @@
+"""`rigctl reduce`."""
+
+import glob
+import os
+import re
+import shutil
+import sys
+import textwrap
+from math import isfinite
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rigctl.cli import inspect
+from rigctl.physics.errors import InputError
+
+if TYPE_CHECKING:
+    from rigctl.store.run import Run
+
+
+def reduce(
+    sources: Annotated[
+        list[str], typer.Argument(metavar="RUN|LOG...", help="A run's folder, or logs.")
+    ],
+    rig: Annotated[
+        str | None, typer.Option("--rig", metavar="RIG", help="For logs; or a run's, corrected.")
+    ] = None,
+    last: Annotated[
+        str | None,
+        typer.Option(metavar="SPAN", help='One point from the end of each log: "5 min".'),
+    ] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="The folder to write.")] = None,
+    dates: inspect.Dates = None,
+    decimal: inspect.Decimal = None,
+    time: inspect.Time = None,
+    time_unit: inspect.TimeUnit = None,
+    interval: inspect.Interval = None,
+    sheet: inspect.Sheet = None,
+    encoding: inspect.Encoding = None,
+) -> None:
+    """Recompute a run's points, or find the points in logs."""
+    paths = _expanded(sources)
+    options = dates, decimal, time, time_unit, interval, sheet, encoding
+    span = inspect.span("--last", last)
+    is_run = any(path.is_dir() for path in paths)
+    if is_run and len(paths) > 1:
+        raise InputError("Give one run's folder, or any number of logs.")
+    if is_run and (last or any(options)):
+        raise InputError("--last and the options for reading logs do not apply to a run's folder.")
+    if not is_run and rig is None:
+        raise InputError(
+            "Logs need --rig, to say what their columns measure. "
+            f'Draft a rig file with: rigctl init DIR --from "{paths[0]}"'
+        )
+
+    from rigctl.report.page import write_report
+    from rigctl.runtime.loading import load_rig
+    from rigctl.runtime.reduce_logs import reduce_logs
+    from rigctl.runtime.reduce_run import reduce_run
+    from rigctl.store.folder import REPORT
+    from rigctl.store.run import open_run
+
+    loaded = None if rig is None else load_rig(rig)
+    with inspect.progress_bar() as progress:
+        progress("Reducing", 0.0)
+        if is_run or loaded is None:
+            folder = reduce_run(paths[0], loaded, out)
+        else:
+            settings = inspect.with_options(loaded.log, *options)
+            folder = reduce_logs(paths, loaded, span, out, settings, progress)
+        progress("Drawing the report", 0.93)
+        run = open_run(folder)
+        write_report([run], folder / REPORT)
+    _print_points(run, with_events=not is_run)
+    print(f"\nWrote points.csv, run.h5 and {REPORT} to {folder}")
+
+
+def _expanded(sources: list[str]) -> list[Path]:
+    """Windows' shells leave wildcards to the program. Matches sort as 1, 2, 10."""
+    paths: list[Path] = []
+    for source in sources:
+        # Path.glob takes no absolute pattern, and Path.exists raises on a name that is too long.
+        found = [source] if os.path.exists(source) else glob.glob(source, recursive=True)  # noqa: PTH110, PTH207
+        if not found:
+            wild = re.search(r"[*?]", source)
+            raise InputError(f"{source}: {'no file matches' if wild else 'there is no such file'}")
+        paths += map(
+            Path, sorted(found, key=lambda name: re.sub(r"\d+", lambda n: n[0].zfill(20), name))
+        )
+    return list({path.resolve(): path for path in paths}.values())
+
+
+def _print_points(run: "Run", with_events: bool) -> None:
+    def figure(value: float, decimals: int, bound: float | None = None) -> str:
+        if not isfinite(value):
+            return "-"
+        within = f" ± {bound:.{decimals}f}" if bound is not None and isfinite(bound) else ""
+        return f"{value:.{decimals}f}{within}"
+
+    rows = [
+        ["point", "status", "end", "pressure", "wall", "superheat", "heat flux", "h"],
+        ["", "", "s", "kPa", "°C", "K", "kW/m²", "W/m²K"],
+    ]
+    for point in run.points:
+        result, state = point.result, point.result.state
+        rows.append(
+            [
+                str(point.number),
+                point.status,
+                figure(point.end, 0),
+                figure(state.pressure / 1e3, 1),
+                figure(state.t_wall - 273.15, 2),
+                figure(state.superheat, 2, result.u95_superheat),
+                figure(state.heat_flux / 1e3, 2, result.u95_heat_flux / 1e3),
+                figure(state.h, 0, result.u95_h),
+            ]
+        )
+    inspect.print_table(rows, words=2)
+    said = [f"Point {point.number}: {point.note}" for point in run.points if point.note]
+    # A pipe gets whole lines, to search.
+    width = shutil.get_terminal_size().columns - 1 if sys.stdout.isatty() else 100_000
+    for lines in (said, [event.text for event in run.events] if with_events else [run.reason]):
+        if any(lines):
+            wrapped = (textwrap.fill(line, width, subsequent_indent="    ") for line in lines)
+            print("", *wrapped, sep="\n")

@@ -1,0 +1,248 @@
+"""Finds the heater's steps in a log, and the last steady window of each."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from rigctl.control.steady import SteadyTest
+from rigctl.control.trailing import TIME_SLACK
+from rigctl.physics.interpolation import Floats
+from rigctl.physics.results import State
+from rigctl.spec.rig import Steady
+
+_BINS_IN_WINDOW = 20
+_LEAST_JUMP = 0.008
+"""Of the level. Anything less is a supply that drifts."""
+_LEAST_CLIMB = 0.05
+"""Between two plateaus that no jump separates."""
+_OFF = 0.001
+"""Of the highest step."""
+
+
+class HeaterStep(NamedTuple):
+    rows: slice
+    level: float
+    """The drive at its end."""
+    off: bool
+
+
+class Window(NamedTuple):
+    rows: slice
+    reason: str
+    """Why it is not steady; empty if it is."""
+
+
+class _Bins(NamedTuple):
+    row: np.ndarray
+    """Each bin's first row; then, the number of rows."""
+    time: Floats
+    level: Floats
+    ripple: Floats
+
+
+def usual_period(times: Floats) -> float:
+    """Rows that share a time, under a coarse clock, count as one."""
+    steps = np.diff(times)
+    return float(np.median(steps[steps > 0])) if steps.any() else 1.0
+
+
+def find_steps(
+    times: Floats, drive: Floats, pressure: Floats, criteria: Steady
+) -> list[HeaterStep]:
+    """`drive` is the heater's power, or whatever follows it.
+
+    A step ends where a calm drive jumps, so a controller's swings after a jump stay one step. A
+    slow ramp, or a change of pressure, ends it only between two plateaus of a window each.
+    """
+    if np.isnan(drive).all():
+        return [HeaterStep(slice(0, len(times)), np.nan, False)]
+    period = usual_period(times)
+    width = max(criteria.window / _BINS_IN_WINDOW, period)
+    drive = _despiked(drive)
+    bins = _binned(times, drive, width)
+    cuts = _without_blips(_jumps(bins, drive, criteria), times, drive, width, criteria)
+
+    slow = list(_between_plateaus(bins, cuts, criteria.window, 0.0))
+    if not np.isnan(pressure).all():
+        levels = _binned(times, _despiked(pressure), width)
+        slow += _between_plateaus(
+            levels, sorted([*cuts, *slow]), criteria.window, criteria.pressure
+        )
+    spans = [slice(*pair) for pair in pairwise(sorted({*cuts, *slow}))]
+
+    tails = [_tail(times, drive, rows, criteria.window / 5) for rows in spans]
+    highest = max(float(np.median(tail)) for tail in tails)
+    return [
+        HeaterStep(rows, level := float(np.median(tail)), level <= max(_OFF * highest, 0.0))
+        for rows, tail in zip(spans, tails, strict=True)
+    ]
+
+
+def _despiked(values: Floats) -> Floats:
+    """The median of each three, which keeps an edge sharp. A failed reading is bridged."""
+    known = np.isfinite(values)
+    latest = np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))
+    padded = np.pad(values[latest], 1, mode="edge")
+    before, here, after = padded[:-2], padded[1:-1], padded[2:]
+    return np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
+
+
+def _binned(times: Floats, values: Floats, width: float) -> _Bins:
+    starts = np.flatnonzero(np.diff((times - times[0] + TIME_SLACK) // width, prepend=-1))
+    row = np.append(starts, len(times))
+    counts = np.diff(row)
+    level = np.add.reduceat(values, starts) / counts
+    squares = np.add.reduceat((values - np.repeat(level, counts)) ** 2, starts)
+    return _Bins(row, times[starts], level, np.sqrt(squares / counts))
+
+
+def _before(values: Floats, count: int) -> Floats:
+    """For each value, the `count` that precede it."""
+    return sliding_window_view(np.pad(values, (count, 0)), count)[:-1]
+
+
+def _jumps(bins: _Bins, drive: Floats, criteria: Steady) -> list[int]:
+    """The first row after each jump."""
+    level, row = bins.level, bins.row
+    if len(level) < 3:
+        return []
+    # Across two bins, since a jump may fall inside one.
+    change = np.abs(np.append(level[2:], [level[-1]] * 2) - level)
+    motion = np.abs(np.diff(level, prepend=level[0]))
+    around = sliding_window_view(
+        np.pad(motion, _BINS_IN_WINDOW, mode="reflect"), 2 * _BINS_IN_WINDOW + 1
+    )
+    noise = np.maximum(
+        8 * np.quantile(around, 0.4, axis=1), 2.5 * np.median(_before(bins.ripple, 5), axis=1)
+    )
+    least = np.maximum(_LEAST_JUMP * np.abs(level), criteria.power_resolution)
+    threshold = np.maximum(np.maximum(least, noise), 1e-4 * np.abs(level).max())
+    calm = np.maximum(motion, _before(motion, 2).max(axis=1))
+    cuts = []
+    for index in np.flatnonzero(change > np.maximum(threshold, 6 * calm)):
+        first, stop = row[index + 1], row[min(index + 3, len(level))]
+        apart = np.abs(drive[first:stop] - level[index])
+        stays = np.flatnonzero(apart <= max(threshold[index] / 2, 3 * bins.ripple[index]))
+        left = np.flatnonzero(apart > change[index] / 2)
+        if left.size:
+            stays = stays[stays < left[0]]
+            cuts.append(int(first + (stays[-1] + 1 if stays.size else 0)))
+    return sorted(set(cuts))
+
+
+def _tail(times: Floats, values: Floats, rows: slice, span: float) -> Floats:
+    return values[max(rows.start, np.searchsorted(times, times[rows.stop - 1] - span)) : rows.stop]
+
+
+def _without_blips(
+    jumps: list[int], times: Floats, drive: Floats, width: float, criteria: Steady
+) -> list[int]:
+    """The rows at which steps start, and the end. A kick belongs to the step that it opens."""
+    edges = [0, *jumps, len(times)]
+    cuts, levels = [0], [np.nan]
+    for first, stop, beyond in zip(edges, edges[1:], [*edges[2:], None], strict=False):
+        length = times[min(stop, len(times) - 1)] - times[first]
+        level = float(np.median(_tail(times, drive, slice(first, stop), criteria.window / 5)))
+        if beyond is not None and length < criteria.window:
+            settled = np.median(drive[(stop + beyond) // 2 : beyond])
+            early = drive[stop : min(beyond, np.searchsorted(times, times[stop] + 3 * width))]
+            sliding = abs(early[len(early) // 2] - settled) > 0.2 * abs(level - settled)
+            if length < 2 * width or (sliding and length < criteria.window / 2):
+                continue
+        if abs(level - levels[-1]) <= max(_LEAST_JUMP * abs(level), criteria.power_resolution):
+            cuts[-1] = stop
+        else:
+            cuts.append(stop)
+            levels.append(level)
+    return cuts
+
+
+def _between_plateaus(bins: _Bins, cuts: list[int], window: float, band: float) -> Iterator[int]:
+    """The row after each plateau that another, at a clearly different level, follows."""
+    for first, stop in pairwise(np.searchsorted(bins.row, cuts)):
+        if stop - first < 4:
+            continue
+        levels = bins.level[first:stop]
+        noise = float(np.median(np.abs(np.diff(levels))))
+        ripple = float(np.median(bins.ripple[first:stop]))
+        end, held = 0, np.nan
+        for start, after in _flat_runs(levels.tolist(), max(4 * noise, band)):
+            if bins.time[first + after - 1] - bins.time[first + start] < 0.85 * window:
+                continue
+            level = float(np.median(levels[start:after]))
+            if abs(level - held) > max(_LEAST_CLIMB * abs(held), 8 * max(ripple, noise), 3 * band):
+                yield int(bins.row[first + end])
+            # The run's last bins may already be on the ramp.
+            near = np.abs(levels[start:after] - level) <= max(3 * noise, band, 0.002 * abs(level))
+            end, held = after - int(near[::-1].argmax()), level
+
+
+def _flat_runs(levels: list[float], tolerance: float) -> Iterator[tuple[int, int]]:
+    start, total = 0, 0.0
+    for index, level in enumerate(levels):
+        if index > start:
+            mean = total / (index - start)
+            if abs(level - mean) > max(tolerance, _LEAST_JUMP * abs(mean)):
+                yield start, index
+                start, total = index, 0.0
+        total += level
+    yield start, len(levels)
+
+
+class Judge:
+    """Puts a log's samples through the live run's steady test."""
+
+    def __init__(
+        self, times: Floats, states: Mapping[str, Floats], missing: Floats, criteria: Steady
+    ) -> None:
+        self._times, self._missing, self._criteria = times, missing, criteria
+        self._states = [states[name] for name in State._fields]
+        self._period = usual_period(times)
+
+    def last_steady(self, step: slice) -> Window:
+        """The step's last steady window; failing that, its last window and what is wrong."""
+        times, criteria = self._times, self._criteria
+        lead = criteria.window + criteria.averaging
+        last = None
+        # Backwards, in ever longer stretches: most steps are steady at their very end.
+        stop, count = step.stop, 1
+        while stop > step.start:
+            first = max(step.start, stop - count)
+            begin = max(step.start, int(np.searchsorted(times, times[first] - lead)) - 1)
+            test, found = SteadyTest(criteria, self._period), None
+            for row in self._feed(test, slice(begin, stop)):
+                if row >= first and test.is_steady():
+                    found = self._rows_from(test.start, step.start, row + 1)
+            if found:
+                return Window(found, "")
+            last = last or Window(
+                self._rows_from(test.start, step.start, stop), test.verdict().waiting_for
+            )
+            stop, count = first, min(4 * (stop - begin), 50_000 + 4 * (first - begin))
+        assert last is not None
+        return last
+
+    def last_span(self, span: float) -> Window:
+        times = self._times
+        rows = self._rows_from(times[-1] - span - TIME_SLACK, 0, len(times))
+        # The rows seldom fill the span to the second; only a real shortfall counts against it.
+        covered = float(times[-1] - times[rows.start])
+        window = covered if covered > max(0.0, span - 2 * self._period) else span
+        test = SteadyTest(replace(self._criteria, window=window), self._period)
+        for _ in self._feed(test, rows):
+            pass
+        return Window(rows, test.verdict().waiting_for)
+
+    def _rows_from(self, time: float, first: int, stop: int) -> slice:
+        return slice(max(first, int(np.searchsorted(self._times, time))), stop)
+
+    def _feed(self, test: SteadyTest, rows: slice) -> Iterator[int]:
+        states = map(State._make, zip(*(each[rows].tolist() for each in self._states), strict=True))
+        samples = zip(self._times[rows].tolist(), states, self._missing[rows].tolist(), strict=True)
+        for row, sample in enumerate(samples, rows.start):
+            test.add(*sample)
+            yield row
