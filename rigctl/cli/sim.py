@@ -27,7 +27,7 @@ def serve(
     from rigctl.runtime.loading import load_rig
     from rigctl_sim.serve import Server
 
-    server = Server(load_rig(rig), seed, fault or ())
+    server = Server(load_rig(rig, calibrating=True), seed, fault or ())
     names = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
     stops: list[int] = []
     previous = {

@@ -14,6 +14,7 @@ from typing import Self
 from rigctl.physics.errors import InputError
 from rigctl.spec.plan import Plan
 from rigctl.spec.rig import Instrument, Rig
+from rigctl_sim.emulators.base import word
 from rigctl_sim.emulators.modbus import ModbusDevice
 from rigctl_sim.faults import parse_fault
 from rigctl_sim.ports import HOST, Port, SocketPort, TerminalPort
@@ -103,7 +104,7 @@ class Server:
         write_served_rig(self.simulator.rig, changes, path)
 
     def _listen(self, line: Line, instrument: Instrument, path: Path) -> str:
-        is_visa = _VISA.match(line.address)
+        is_visa = _VISA.match(line.address.strip())
         if self._ptys and not is_visa and _suits_a_pty(instrument):
             self._ports.append(TerminalPort(line, self._selector, path))
             return str(path)
@@ -131,7 +132,7 @@ class Server:
 
 def _suits_a_pty(instrument: Instrument) -> bool:
     """It is on a serial port, and has no parity bit, which a pseudo-terminal refuses."""
-    address = str(instrument.settings.get("address", "tcp://"))
-    usual_format = "7E1" if instrument.driver == "julabo" else "8N1"
-    serial_format = str(instrument.settings.get("serial_format", usual_format))
-    return not address.lower().startswith("tcp://") and serial_format.upper().startswith("8N")
+    address = word(instrument.settings, "address", "tcp://")
+    usual_format = "7e1" if instrument.driver == "julabo" else "8n1"
+    serial_format = word(instrument.settings, "serial_format", usual_format)
+    return not address.startswith("tcp://") and serial_format.startswith("8n")

@@ -10,7 +10,7 @@ from rigctl_sim.emulators import Emulator, Setup, create
 from rigctl_sim.faults import Fault, parse_fault
 from rigctl_sim.instrument_faults import INSTRUMENT_FAULTS, aim
 from rigctl_sim.plant import Plant
-from rigctl_sim.wire import Line, MemoryStream
+from rigctl_sim.wire import Line, MemoryStream, port_of
 
 # A supply follows its load, into current limit or out of it, at least this often.
 _LONGEST_STEP = 1.0
@@ -32,10 +32,10 @@ class Simulator:
         self.emulators: dict[str, Emulator] = {}
         self.lines: dict[str, Line] = {}
         """By instrument. Those with the same address share one."""
-        by_address: dict[str, Line] = {}
+        by_port: dict[str, Line] = {}
         for name, instrument in rig.instruments.items():
             address = str(instrument.settings.get("address", name))
-            line = by_address.setdefault(address, Line(address, lambda: self.time, seed))
+            line = by_port.setdefault(port_of(address), Line(address, lambda: self.time, seed))
             self.emulators[name] = create(instrument.driver, self._setup(name))
             self.lines[name] = line
             line.add(self.emulators[name])

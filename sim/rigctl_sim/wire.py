@@ -2,6 +2,7 @@
 
 import math
 import random
+import re
 from collections import deque
 from collections.abc import Callable
 
@@ -12,6 +13,15 @@ WIRE_FAULTS = frozenset({"link-drop", "link-lost", "hang", "garbage", "late-repl
 OUTAGE = 3.0
 """How long a dropped link stays down."""
 _LONGEST_REQUEST = 4096
+
+
+def port_of(address: str) -> str:
+    """One spelling for each port, since "ASRL3::INSTR" is also "com3"."""
+    address = re.sub(r"(?i)^ASRL|::INSTR$", "", address.strip())
+    if address.startswith(("/", ".")):
+        return address
+    address = re.sub(r"^(\\\\\.\\)?(COM)?(?=\d+$)", "COM", address.upper())
+    return re.sub(r"^(TCPIP|GPIB)0?::", r"\1::", address).rstrip("/")
 
 
 class Line:
@@ -79,8 +89,7 @@ class Connection:
             request, unread = self.line.emulators[0].split(unread)
             if request is None:
                 break
-            for emulator in self.line.emulators:
-                self._deliver(emulator, request, time)
+            self._deliver(request, time)
         self._unread = unread[-_LONGEST_REQUEST:]
 
     def fall_silent(self) -> None:
@@ -95,21 +104,26 @@ class Connection:
             data += self._replies.popleft()[1]
         return data
 
-    def _deliver(self, emulator: Emulator, request: bytes, time: float) -> None:
-        suffering = emulator.suffering
-        if "hang" in suffering or (self._exact_times and time < self._busy_until[emulator]):
+    def _deliver(self, request: bytes, time: float) -> None:
+        speaker, reply = None, b""
+        for emulator in self.line.emulators:
+            is_busy = self._exact_times and time < self._busy_until[emulator]
+            if is_busy or "hang" in emulator.suffering:
+                continue
+            answer = emulator.answer(request)
+            # Less a rounding error, so that a host that waits just long enough is heard.
+            self._busy_until[emulator] = time + emulator.busy_time - 1e-9
+            if answer and not (speaker and speaker.concerned):
+                speaker, reply = emulator, answer
+        if speaker is None:
             return
-        reply = emulator.answer(request)
-        # Less a rounding error, so that a host that waits just long enough is heard.
-        self._busy_until[emulator] = time + emulator.busy_time - 1e-9
-        if not reply:
-            return
+        suffering = speaker.suffering
         if "garbage" in suffering:
             reply = self.line.garble(reply)
         if "late-reply" in suffering:
             suffering.remove("late-reply")
-            timeout = parse(emulator.setup.settings.get("timeout", "0 s"), "time")
-            time += max(emulator.lateness, 1.5 * timeout)
+            timeout = parse(speaker.setup.settings.get("timeout", "0 s"), "time")
+            time += max(speaker.lateness, 1.5 * timeout)
         self._replies.append((time, reply))
 
 

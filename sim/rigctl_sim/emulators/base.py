@@ -62,6 +62,8 @@ class Emulator(ABC):
     """How long a late reply takes, at the least."""
     busy_time: float = 0.0
     """How long it hears nothing after the request that it last took."""
+    concerned = True
+    """False if the last request may be for another table of the rig that is the same device."""
     deadline: float = math.inf
     """When it next acts by itself, as a watchdog does."""
     assumption: str | None = None
@@ -117,10 +119,18 @@ class Emulator(ABC):
             self.wiring.actuate(terminal, source.scale * value + source.offset)
 
 
-def ranges(keys: Mapping[str, _Choice]) -> dict[int, _Choice]:
+def word(table: Mapping[str, Any], key: str, default: str = "") -> str:
+    """A setting that is one of a few words, which a rig file may spell in any case."""
+    return str(table.get(key, default)).strip().lower()
+
+
+def described_inputs(settings: Mapping[str, Any]) -> dict[int, str]:
     """A rig's `inputs` table, with each key such as "101:105" spelt out."""
-    bounds = {key: [int(end) for end in str(key).split(":")] for key in keys}
-    return {n: keys[key] for key, ends in bounds.items() for n in range(ends[0], ends[-1] + 1)}
+    table = settings.get("inputs", {})
+    bounds = {key: [int(end) for end in re.findall(r"\d+", key)] for key in table}
+    return {
+        n: word(table, key) for key, ends in bounds.items() for n in range(ends[0], ends[-1] + 1)
+    }
 
 
 def counts(value: float, low: int, high: int) -> int:

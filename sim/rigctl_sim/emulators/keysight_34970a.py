@@ -1,4 +1,4 @@
-"""The Keysight 34970A and 34972A scanners, with a multiplexer in each of their three slots."""
+"""The Keysight 34970A and 34972A scanners, with a 40-channel multiplexer in each of their slots."""
 
 import math
 import re
@@ -7,14 +7,14 @@ from functools import partial
 
 import thermocouple_its90
 
-from rigctl_sim.emulators.base import ZERO_CELSIUS, Setup, ranges
+from rigctl_sim.emulators.base import ZERO_CELSIUS, Setup, described_inputs
 from rigctl_sim.emulators.scpi import OVERLOAD, Refusal, ScpiInstrument, keyword, number, switch
 
 _IDENTITIES = {
     "34970A": "HEWLETT-PACKARD,34970A,0,13-2-2",
     "34972A": "Agilent Technologies,34972A,SIM00001,1.17-1.12-02-02",
 }
-_CHANNELS = frozenset(slot + input_ for slot in (100, 200, 300) for input_ in range(1, 23))
+_CHANNELS = frozenset(slot + input_ for slot in (100, 200, 300) for input_ in range(1, 41))
 _LIST = re.compile(r"(?:(.*),)?\s*\(@([\d:, ]*)\)")
 _FIELDS = ("UNIT", "TIME", "CHANnel", "ALARm")
 _FUNCTIONS = {
@@ -45,7 +45,7 @@ class Keysight34970a(ScpiInstrument):
         self._identity = setup.model(_IDENTITIES, "34970A")
         if not re.match("(?i)GPIB|TCP|USB", str(setup.settings.get("address", ""))):
             self.ending = "\r\n"
-        self._wires = ranges(setup.settings.get("inputs", {}))
+        self._wires = described_inputs(setup.settings)
         self._questionable = 0
         for node, kind in _FUNCTIONS.items():
             self.learn(
@@ -188,10 +188,10 @@ class Keysight34970a(ScpiInstrument):
         celsius = value - ZERO_CELSIUS
         if letter := configuration.thermocouple:
             block = self.wiring.ambient - ZERO_CELSIUS
-            wire = self._wires.get(channel, "type-" + letter)
+            wire = self._wires.get(channel, letter)
             if math.isnan(value) and not (configuration.checks_for_open or announced):
                 celsius = block  # With no emf, an open wire looks as warm as its terminals.
-            elif wire[-1] != letter:
+            elif wire[-1].upper() != letter:
                 celsius = _misread(celsius, block, wire, letter)
         unit = configuration.temperature_unit
         if unit != "C":
@@ -202,7 +202,7 @@ class Keysight34970a(ScpiInstrument):
 def _misread(celsius: float, block: float, wire: str, letter: str) -> float:
     """One type of wire, read by another's table."""
     try:
-        emf = thermocouple_its90.get(wire.removeprefix("type-")).emf(celsius, block)
+        emf = thermocouple_its90.get(wire.removeprefix("type-").upper()).emf(celsius, block)
         return thermocouple_its90.get(letter).temperature(emf, block)
     except (KeyError, ValueError):
         return math.inf

@@ -6,7 +6,7 @@ from abc import abstractmethod
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from rigctl_sim.emulators.base import Emulator, Setup
+from rigctl_sim.emulators.base import Emulator, Setup, word
 
 ILLEGAL_FUNCTION, ILLEGAL_ADDRESS, ILLEGAL_VALUE, DEVICE_FAILURE = 1, 2, 3, 4
 _TABLES = {1: "coil", 2: "discrete", 3: "holding", 4: "input"}
@@ -36,8 +36,8 @@ def crc(frame: bytes) -> bytes:
 
 
 def _framing(settings: Mapping[str, Any]) -> str:
-    on_network = str(settings.get("address", "")).strip().lower().startswith("tcp://")
-    return str(settings.get("framing", "tcp" if on_network else "rtu")).lower()
+    on_network = word(settings, "address").startswith("tcp://")
+    return word(settings, "framing", "tcp" if on_network else "rtu")
 
 
 class ModbusDevice(Emulator):
@@ -101,6 +101,7 @@ class ModbusDevice(Emulator):
         return b""
 
     def _serve(self, pdu: bytes) -> bytes:
+        self.concerned = True
         try:
             if pdu[0] not in self.functions:
                 raise ModbusException(ILLEGAL_FUNCTION)
@@ -112,6 +113,7 @@ class ModbusDevice(Emulator):
                 return bytes((function, len(data))) + data
             self._write(function, address, argument, pdu[6:])
         except ModbusException as exception:
+            self.concerned = exception.code != ILLEGAL_ADDRESS
             return bytes((pdu[0] | 0x80, exception.code))
         return pdu[:5]
 

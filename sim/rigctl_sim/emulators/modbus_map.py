@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rigctl_sim.emulators.base import Setup, counts
+from rigctl_sim.emulators.base import Setup, counts, word
 from rigctl_sim.emulators.modbus import (
     DEVICE_FAILURE,
     ILLEGAL_ADDRESS,
@@ -58,8 +58,8 @@ class _Register:
 
 
 def _register(name: str, entry: Mapping[str, Any]) -> _Register:
-    is_bit = entry["table"] in ("coil", "discrete")
-    format_ = "?" if is_bit else _FORMATS[entry.get("type", "uint16")]
+    is_bit = word(entry, "table") in ("coil", "discrete")
+    format_ = "?" if is_bit else _FORMATS[word(entry, "type", "uint16")]
     start = entry["address"]
     return _Register(
         name,
@@ -67,7 +67,7 @@ def _register(name: str, entry: Mapping[str, Any]) -> _Register:
         format_,
         entry.get("scale", 1.0),
         entry.get("offset", 0.0),
-        -1 if entry.get("word_order") == "low-first" else 1,
+        -1 if word(entry, "word_order") == "low-first" else 1,
         next(iter(entry.get("invalid", ())), None),
     )
 
@@ -80,12 +80,12 @@ class MappedDevice(ModbusDevice):
         self._registers: dict[tuple[str, int], _Register] = {}
         self._words: dict[tuple[str, int], int] = {}
         for name, entry in setup.settings.get("registers", {}).items():
-            register = _register(name, entry)
+            register, table = _register(name, entry), word(entry, "table")
             for address in register.addresses:
-                self._words[entry["table"], address] = 0
+                self._words[table, address] = 0
                 # Of two names for one register, the one in use is the one with a signal.
-                if name in setup.wired or (entry["table"], address) not in self._registers:
-                    self._registers[entry["table"], address] = register
+                if name in setup.wired or (table, address) not in self._registers:
+                    self._registers[table, address] = register
 
     def read(self, table: str, start: int, count: int) -> Sequence[int]:
         for register in self._covered(table, start, count):
@@ -119,5 +119,5 @@ class MappedDevice(ModbusDevice):
         return registers
 
     def _store(self, table: str, start: int, words: Sequence[int]) -> None:
-        for address, word in enumerate(words, start):
-            self._words[table, address] = word
+        for address, value in enumerate(words, start):
+            self._words[table, address] = value

@@ -85,6 +85,7 @@ class ScpiSupply(ScpiInstrument):
     def answer(self, request: bytes) -> bytes:
         reply = super().answer(request)
         self.feed_watchdog()
+        self.concerned = self.stage is self._wired
         if not reply or b";" in request:  # A lone query changes nothing.
             for stage in self.stages:
                 stage.settle()
@@ -103,11 +104,15 @@ class ScpiSupply(ScpiInstrument):
             self.errors.clear()
         self._wired.suffer(fault)
 
+    def select(self, output: int) -> None:
+        self.stage = self.stages[output - 1]
+
     def feed_watchdog(self) -> None:
         self.deadline = self.wiring.now() + self.watchdog_time if self.watchdog_on else math.inf
 
     def watchdog_expired(self) -> None:
-        self.stage.tripped.add("watchdog")
+        for stage in self.stages:
+            stage.tripped.add("watchdog")
 
     def watchdog_commands(self, state: str, time: str, longest: int) -> Mapping[str, Handler]:
         return {

@@ -1,6 +1,7 @@
 """How each maker's SCPI supplies differ."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
@@ -10,6 +11,8 @@ from rigctl_sim.emulators.scpi import Handler, Refusal, keyword, number, switch
 from rigctl_sim.emulators.scpi_supply import CLEAR, OUTPUT, OVERVOLTAGE, ScpiSupply
 
 _OVERCURRENT = "[SOURce:]CURRent:PROTection[:LEVel]"
+_SELECT_UNIT = re.compile(rb"(?i):?INST(?:RUMENT)?:NSEL(?:ECT)? +(\d\d?)\s*")
+_CHANNEL_LIST = re.compile(rb",? *\(@([1-4])\)")
 
 
 class Keysight(ScpiSupply):
@@ -68,6 +71,7 @@ class N6700(Keysight):
     """The watchdog leaves the programmed state on, so clearing it brings the output back."""
 
     questionable_bits: ClassVar = {**Keysight.questionable_bits, "watchdog": 2048}
+    output_count = 4
 
     def dialect(self) -> Mapping[str, Handler]:
         watchdog = "OUTPut:PROTection:WDOG"
@@ -77,9 +81,9 @@ class N6700(Keysight):
         }
 
     def answer(self, request: bytes) -> bytes:
-        # Any other channel list is left in, to be refused as a bad parameter.
-        ours = b"(@%d)" % self.setup.settings.get("channel", 1)
-        return super().answer(request.replace(b"," + ours, b"").replace(ours, b""))
+        listed = _CHANNEL_LIST.search(request)
+        self.select(int(listed[1]) if listed else 1)
+        return super().answer(_CHANNEL_LIST.sub(b"", request))
 
 
 class MultipleOutputs(ScpiSupply):
@@ -89,7 +93,7 @@ class MultipleOutputs(ScpiSupply):
 
     def dialect(self) -> Mapping[str, Handler]:
         return {
-            "INSTrument:NSELect": self._select,
+            "INSTrument:NSELect": lambda text: self.select(int(number(text, 1, len(self.stages)))),
             "INSTrument:NSELect?": lambda _: str(self.stages.index(self.stage) + 1),
             "SYSTem:REMote": lambda _: None,
             "SYSTem:LOCal": lambda _: None,
@@ -97,9 +101,6 @@ class MultipleOutputs(ScpiSupply):
 
     def has_tripped(self, cause: str) -> bool:
         return cause in self.stage.tripped
-
-    def _select(self, text: str) -> None:
-        self.stage = self.stages[int(number(text, 1, len(self.stages))) - 1]
 
 
 class E36300(MultipleOutputs, Keysight):
@@ -114,6 +115,16 @@ class E36300(MultipleOutputs, Keysight):
             node + ":TRIPped?": lambda _: f"{self.has_tripped(cause):d}",
             node + ":CLEar": lambda _: self.stage.tripped.discard(cause),
         }
+
+
+class E3632A(E36300):
+    """Comes up with its current limit wide open."""
+
+    output_count = 1
+
+    def reset(self) -> None:
+        super().reset()
+        self.stage.current_limit = self.stage.rated_amperes
 
 
 class _Protection(NamedTuple):
@@ -134,6 +145,8 @@ class Rigol(MultipleOutputs):
             **super().dialect(),
             **self._protection("OUTPut:OVP", "overvoltage", 1.1 * self.stage.rated_volts),
             **self._protection("OUTPut:OCP", "overcurrent", 1.1 * self.stage.rated_amperes),
+            "SYSTem:BEEPer[:STATe]?": lambda _: "OFF",
+            "MEASure:POWEr[:DC]?": lambda _: self.show(self.stage.volts * self.stage.amperes, "W"),
             "OUTPut:MODE?": lambda _: "CC" if self.stage.mode == "CC" else "CV",
         }
 
@@ -244,6 +257,15 @@ class GenesysPlus(ScpiSupply):
     error_format = '{:d},"{}"'
     questionable_bits: ClassVar = {"overvoltage": 16, "overcurrent": 8, "watchdog": 32768}
     _just_set = False
+    _selected: int | None = None
+
+    def answer(self, request: bytes) -> bytes:
+        # On a chain of several, a unit hears nothing else until it has been selected.
+        if selection := _SELECT_UNIT.fullmatch(request):
+            self._selected = int(selection[1])
+            return b""
+        address = self.setup.settings.get("device_id")
+        return super().answer(request) if address in (None, self._selected) else b""
 
     def dialect(self) -> Mapping[str, Handler]:
         watchdog = "SYSTem[:COMMunicate]:WATCHdog"

@@ -2,9 +2,10 @@
 
 import math
 
-from rigctl_sim.emulators.base import Setup
+from rigctl_sim.emulators.base import Setup, word
 from rigctl_sim.emulators.scpi_supply import ScpiSupply
 from rigctl_sim.emulators.supply_dialects import (
+    E3632A,
     E36300,
     N5700,
     N6700,
@@ -36,7 +37,7 @@ _MODELS: dict[str, tuple[type[ScpiSupply], str, tuple[float, float]]] = {
     "N6700": (N6700, "Keysight Technologies,N6700C", (60, 5)),
     "N7900": (N6700, "Keysight Technologies,N7977A", (160, 12.5)),
     "E36312A": (E36300, "Keysight Technologies,E36312A", (25, 1)),
-    "E3632A": (E36300, "HEWLETT-PACKARD,E3632A", (30, 4)),
+    "E3632A": (E3632A, "HEWLETT-PACKARD,E3632A", (30, 4)),
     "DP832": (Rigol, "RIGOL TECHNOLOGIES,DP832", (30, 3)),
     "magna-power": (MagnaPower, "Magna-Power Electronics Inc.,SL{:g}-{:g}", (60, 25)),
     "ea": (ElektroAutomatik, "EA Elektro-Automatik GmbH & Co. KG,PS 9{:03g}-{:g}", (80, 10)),
@@ -52,6 +53,7 @@ _BY_DIALECT = {
     "ea": "ea",
     "tdk-genesys-plus": "genesys-plus",
 }
+_BY_SETTING = {"channel": "E36312A", "device_id": "genesys-plus"}
 
 
 def create_supply(setup: Setup) -> ScpiSupply:
@@ -62,7 +64,9 @@ def create_supply(setup: Setup) -> ScpiSupply:
         for name, rating in _N5700_RATINGS.items()
         if rating[0] >= volts and rating[1] >= amperes
     )
-    default = _BY_DIALECT.get(setup.settings.get("dialect", ""), next(large_enough, "N8761A"))
+    implied = (model for key, model in _BY_SETTING.items() if key in setup.settings)
+    usual = next(implied, None) or next(large_enough, "N8761A")
+    default = _BY_DIALECT.get(word(setup.settings, "dialect"), usual)
     dialect, model, rating = setup.model(_MODELS, default)
     rating = max(rating[0], math.ceil(volts)), max(rating[1], math.ceil(2 * amperes) / 2)
     return dialect(setup, model.format(*rating), *rating)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from rigctl_sim.emulators.base import Setup, counts
+from rigctl_sim.emulators.base import Setup, counts, word
 from rigctl_sim.emulators.modbus import (
     DEVICE_FAILURE,
     ILLEGAL_ADDRESS,
@@ -139,7 +139,7 @@ class AnalogOutput(_Module):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._full_scale = 10000 if setup.settings.get("signal") == "voltage" else 20000
+        self._full_scale = 10000 if word(setup.settings, "signal") == "voltage" else 20000
         self._values = [0] * _CHANNELS
 
     def read(self, table: str, start: int, count: int) -> Sequence[int]:

@@ -4,14 +4,14 @@ import math
 import re
 from datetime import datetime, timedelta
 
-from rigctl_sim.emulators.base import Emulator, Setup, ranges
+from rigctl_sim.emulators.base import Emulator, Setup, described_inputs
 
 _DATA_REQUEST = re.compile(rb"FD *0,(\d{3}),(\d{3})")
 # For each unit: how it is printed, and the decimals of its ranges from the finest up.
 _RANGES = {
-    "degC": ("^C", (1,)),
-    "V": ("V", (4, 3, 2)),
-    "mV": ("mV", (3, 2, 1)),
+    "degc": ("^C", (1,)),
+    "v": ("V", (4, 3, 2)),
+    "mv": ("mV", (3, 2, 1)),
     "ohm": ("ohm", (3, 2, 1)),
 }
 _FULL_SCALE = 20000
@@ -25,7 +25,7 @@ class Mw100(Emulator):
 
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
-        self._units = ranges(setup.settings.get("inputs", {}))
+        self._units = described_inputs(setup.settings)
         self._installed = 10 * math.ceil(max(self._units, default=1) / 10)
 
     def answer(self, request: bytes) -> bytes:

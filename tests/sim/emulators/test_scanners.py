@@ -92,7 +92,7 @@ def test_a_text_instrument_knows_only_its_rig_file():
     }
     settings = {"line_end": "CR", "terminals": terminals}
     bench = Bench("text", settings, {"flow": 2.5}, {"speed": ("fraction", 0.01)})
-    assert bench.ask(b"M?\r") == b"+0.000000E+00,+2.500000E+01\r"
+    assert bench.ask(b"M?\r") == b"0,+2.500000E+01\r"
     assert bench.ask(b"S(40.0)\r") == b"OK\r"
     assert (bench.driven, float(bench.ask(b"S?\r"))) == ({"speed": 0.4}, 40)
     assert bench.ask(b"S(fast)\r") == bench.ask(b"M?\n") == b""

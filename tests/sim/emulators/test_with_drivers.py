@@ -1,6 +1,7 @@
 """Each real driver against its emulator: values must cross the wire unchanged."""
 
 import math
+import random
 
 import pytest
 
@@ -13,11 +14,13 @@ from tests.sim.emulators.bench import CELSIUS, Bench
 IN_CELSIUS = ("temperature", 1, CELSIUS)
 WARM = (CELSIUS + 56.3, *IN_CELSIUS)
 REGISTERS = {"t": {"table": "input", "address": 4, "type": "int16", "scale": 0.1, "unit": "degC"}}
+SHOUTED = {"table": "Input", "type": "FLOAT32", "word_order": "Low-First"}
 SUPPLIES = ["N5767A", "N6700", "N7900", "E36312A", "E3632A", "DP832", "magna-power", "ea"]
 SUPPLIES += ["genesys-plus"]
 # Driver, settings, terminal, its signal, and what the driver should make of that.
 READINGS = [
     ("scpi-supply", {}, "voltage", 12.0, 12),
+    ("scpi-supply", {"device_id": 6}, "voltage", 12.0, 12),
     ("hp6030a", {}, "voltage", 12.0, 12),
     ("modbus", {"registers": REGISTERS}, "t", WARM, 56.3),
     ("modbus", {"registers": REGISTERS, "address": "tcp://127.0.0.1:502"}, "t", WARM, 56.3),
@@ -39,6 +42,13 @@ READINGS = [
     ("lauda", {"device_id": 15}, "external", WARM, 56.3),
     ("julabo", {}, "temperature", WARM, 56.3),
     ("text", {"terminals": {"t": {"query": "T?", "field": 1, "unit": "degC"}}}, "t", WARM, 56.3),
+    ("text", {"terminals": {"t": {"query": "T", "prefix": "T=", "unit": "switch"}}}, "t", 1.0, 1),
+    # The freedoms of spelling that the drivers allow.
+    ("keysight-34970a", {"inputs": {"131 - 140": " Type-t"}}, "135", WARM, 56.3),
+    ("yokogawa-mw100", {"inputs": {"1-3": "DEGC"}}, "002", WARM, 56.3),
+    ("modbus", {"registers": {"t": {**REGISTERS["t"], **SHOUTED}}}, "t", WARM, 56.3),
+    ("hp3497a", {"reference": 9, "reference_scale": "10 mV/°C"}, "reference", WARM, 25),
+    ("max31855-bridge", {"rtd_reference": "4.3 kΩ", "timeout": "2 sec"}, "rtd0", 1218.0, 1218),
 ]
 # Driver, settings, terminal, its unit, a value, and that value in SI.
 WRITINGS = [
@@ -96,6 +106,23 @@ def test_no_fault_passes_for_a_reading(name, settings, terminal, signal, expecte
         emulator.spoilt.clear()
         bench.wait(60)
         assert driver.read()[terminal] == pytest.approx(expected, rel=1e-3), fault
+
+
+@pytest.mark.parametrize(("name", "settings", "terminal", "signal", "expected"), READINGS)
+def test_no_request_crashes_an_emulator(name, settings, terminal, signal, expected):
+    bench, driver = connected(name, settings, (terminal,), signals={terminal: signal})
+    heard, answer = [], bench.emulator.answer
+    bench.emulator.answer = lambda request: heard.append(request) or answer(request)
+    driver.connect(MemoryStream(bench.line), (terminal,))
+    driver.read()
+    chance = random.Random(0)
+    for request in chance.choices(heard, k=300):
+        at = chance.randrange(len(request) + 1)
+        typo = bytes(chance.choices(b"\0\xff\xb2 0129:;,?(@)-.E", k=chance.randrange(3)))
+        stream = MemoryStream(bench.line)
+        stream.pause(2)
+        stream.send(request[:at] + typo + request[at + chance.randrange(3) :] + b"\r\n")
+    assert len(heard) > 30
 
 
 @pytest.mark.parametrize(("name", "settings", "terminal", "unit", "value", "si"), WRITINGS)
