@@ -78,7 +78,9 @@ class Session:
 
     def __init__(self, rig: Rig, plan: Plan, rehearsal: Rehearsal | None) -> None:
         self.rig, self.plan, self.rehearsal = rig, plan, rehearsal
-        self.simulator = rehearsal and Simulator(rig, rehearsal.seed, rehearsal.faults, plan)
+        self.simulator = None
+        if rehearsal:
+            self.simulator = Simulator(rig, rehearsal.seed, rehearsal.faults, plan)
         self.mailbox = Mailbox()
         self.signalled = False
         self.troubles: list[str] = []

@@ -10,6 +10,7 @@ from rigctl.control.supervisor import Supervisor
 from rigctl.physics.errors import InputError
 from rigctl.spec.plan import Step
 from rigctl.spec.quantities import difference_of, show
+from rigctl.spec.records import PointStatus
 from rigctl.spec.sweeps import parse_sweep
 
 HALTED = "Stopped by the operator"
@@ -103,7 +104,7 @@ def _take(supervisor: Supervisor) -> None:
     verdict = sequence.window.test.verdict(held, sequence.power or None)
     why = supervisor.interlocks.doubt or verdict.waiting_for
     supervisor.log("operator", "Took the point")
-    status = "forced" if why else "steady"
+    status: PointStatus = "forced" if why else "steady"
     supervisor.record(sequence.take(status, held, why and f"accepted by the operator: {why}"))
 
 

@@ -107,9 +107,6 @@ class Sequence:
             self.deadline += dt
         elif self.stage == "next" and not self.held:
             self._begin_next(time)
-            if self.stage == "settling":
-                self._ramp(time, dt)
-                return None
         if self.stage in ("saturating", "uniform", "degassing"):
             self._prepare(time, values, state)
         if self.stage != "settling" or self._ramp(time, dt):
@@ -166,8 +163,8 @@ class Sequence:
             self.questions.append(f"Recharge the vessel with {charge.fluid}, and close it.")
         if charge.roughness != self.charge.roughness and charge.roughness:
             roughness = show(charge.roughness.ra * 1e6, "number")
-            name = step.specimen or "the specimen"
-            self.questions.append(f"Fit {name}, of Ra {roughness} µm, and close the vessel.")
+            name = f" ({step.specimen})" if step.specimen else ""
+            self.questions.append(f"Fit the specimen of Ra {roughness} µm{name}.")
         if not self.questions:
             self._start(time, step)
             return

@@ -11,6 +11,7 @@ from rigctl.spec.rig import Rig
 
 # K/s. A dry wall climbs faster than this at any flux that can do harm.
 _CREEP = 0.2
+_CATCHING_UP = 1.0
 
 
 def pool_temperature(state: State) -> float:
@@ -84,7 +85,7 @@ class ResponseCheck:
         self._walls, self._max_power, self._alike = walls, max_power, alike
         self._anchors: dict[str, _Anchor] = {}
         self._offsets: dict[str, float] = {}
-        self._since: dict[str, float] = {}
+        self._since: dict[str, tuple[float, float]] = {}
         self._proven_power = inf
         self.doubt: str | None = None
 
@@ -114,12 +115,15 @@ class ResponseCheck:
             others = (total - value) / (len(walls) - 1) if len(walls) > 1 else nan
             frozen = self._frozen(name, value, others, power)
             if frozen or value - pool - self._offsets.get(name, 0.0) < least:
-                self._since[name] = before.get(name, time)
+                since, start = before.get(name, (time, value - pool))
+                # A heavy section that was colder than the pool is responding while it catches up.
+                catching_up = not frozen and value - pool > start + _CATCHING_UP
+                self._since[name] = (time, value - pool) if catching_up else (since, start)
         if not self._since:
             return None
         name = min(self._since, key=self._since.__getitem__)
         self.doubt = f"{name} does not respond to the heater"
-        if time - self._since[name] < self._patience:
+        if time - self._since[name][0] < self._patience:
             return None
         return (
             f"{self.doubt}: it reads {walls[name] - pool:.2f} K above the pool at {power:.4g} W. "

@@ -234,7 +234,8 @@ class Controller:
 
     def _answer(self, request: Request) -> None:
         try:
-            request.reply.set_result(self._carry_out(request.command, request.arguments))
+            self._carry_out(request.command, request.arguments)
+            request.reply.set_result(None)
         except InputError as refusal:
             request.reply.set_exception(refusal)
 

@@ -32,6 +32,7 @@ class Guard:
         }
         self._orders = json.dumps(orders).encode() + b"\n"
         self._stall: float | None = None
+        self._last = 0.0
         self._start()
 
     def in_charge(self) -> bool:

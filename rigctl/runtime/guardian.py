@@ -13,6 +13,7 @@ import time
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager, nullcontext, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -143,7 +144,7 @@ def main() -> None:
     orders = json.loads(sys.stdin.buffer.readline())
     # Loaded now, so that a rescue does not wait for it.
     with suppress(ImportError):
-        import pyvisa_py  # noqa: F401
+        import_module("pyvisa_py")
     guardian = Guardian(orders)
     os.write(1, READY)
     guardian.watch()

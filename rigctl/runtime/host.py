@@ -27,7 +27,7 @@ def quitting_by(stop: Callable[[str], None]) -> Iterator[None]:
                 number = getattr(signal, name, None)
                 # Under nohup the run is meant to outlive its terminal.
                 if number and not (name == "SIGHUP" and signal.getsignal(number) == signal.SIG_IGN):
-                    before = signal.signal(number, lambda *_, why=reason: stop(why))  # type: ignore[misc]
+                    before = signal.signal(number, lambda *_, why=reason: stop(why))
                     restore.callback(signal.signal, number, before or signal.SIG_DFL)
         yield
 

@@ -24,6 +24,10 @@ class Station:
         """The identity that answered in place of the first."""
         self.connected = False
         self._reads = tuple(entry.terminal for entry in post.inputs)
+        # A bath in standby ignores its set point. The rig file may take this switch over.
+        driven = {port.terminal for port in post.ports}
+        in_standby = driven and "running" in self.driver.terminals.keys() - driven
+        self._start = [("running", 1.0)] if in_standby else []
         self._written: dict[str, float] = {}
         self._armed = False
 
@@ -91,6 +95,7 @@ class Station:
             self.driver.make_safe()
             self._written = {"output": 0.0}
         settings += [_setting(port, outputs) for port in _in_order(post.ports, outputs)]
+        settings += self._start
         for terminal, value in settings:
             if self._written.get(terminal) != value and permit():
                 self.driver.write(terminal, value)
