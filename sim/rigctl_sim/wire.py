@@ -110,6 +110,7 @@ class Connection:
             is_busy = self._exact_times and time < self._busy_until[emulator]
             if is_busy or "hang" in emulator.suffering:
                 continue
+            emulator.heard_at = time
             answer = emulator.answer(request)
             # Less a rounding error, so that a host that waits just long enough is heard.
             self._busy_until[emulator] = time + emulator.busy_time - 1e-9

@@ -62,6 +62,8 @@ class Emulator(ABC):
     """How long a late reply takes, at the least."""
     busy_time: float = 0.0
     """How long it hears nothing after the request that it last took."""
+    heard_at = 0.0
+    """When the request came by the host's clock, which runs ahead of the plant's as it waits."""
     concerned = True
     """False if the last request may be for another table of the rig that is the same device."""
     deadline: float = math.inf

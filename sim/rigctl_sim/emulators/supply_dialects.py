@@ -251,7 +251,7 @@ class ElektroAutomatik(ScpiSupply):
 
 
 class GenesysPlus(ScpiSupply):
-    """Its watchdog starts counting only at the message after the one that set it."""
+    """Keeps no errors until asked to. Its watchdog counts from the message after its setting."""
 
     ending = "\r\n"
     error_format = '{:d},"{}"'
@@ -269,7 +269,21 @@ class GenesysPlus(ScpiSupply):
 
     def dialect(self) -> Mapping[str, Handler]:
         watchdog = "SYSTem[:COMMunicate]:WATCHdog"
-        return self.watchdog_commands(watchdog + "[:STATe]", watchdog + ":TIMeout", 3600)
+        return {
+            **self.watchdog_commands(watchdog + "[:STATe]", watchdog + ":TIMeout", 3600),
+            "SYSTem:ERRor:ENABle": self._enable_errors,
+        }
+
+    def reset(self) -> None:
+        super().reset()
+        self._keeps_errors = False
+
+    def queue(self, refusal: Refusal) -> None:
+        if self._keeps_errors:
+            super().queue(refusal)
+
+    def _enable_errors(self, _: str) -> None:
+        self._keeps_errors = True
 
     def set_watchdog(self, on: bool, seconds: float) -> None:
         super().set_watchdog(on, seconds)

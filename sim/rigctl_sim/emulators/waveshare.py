@@ -46,8 +46,8 @@ class Relays(_Module):
     def __init__(self, setup: Setup) -> None:
         super().__init__(setup)
         self.closed = [False] * setup.settings.get("relays", _CHANNELS)
-        self._flashes: dict[int, float] = {}
-        """Relay -> when it flips back."""
+        self._flashes: dict[int, tuple[float, float]] = {}
+        """Relay -> when it flips back, by the plant's clock and by the host's."""
 
     def read(self, table: str, start: int, count: int) -> Sequence[int]:
         if table != "coil":
@@ -66,8 +66,8 @@ class Relays(_Module):
             if not 1 <= value <= 0x7FFF:
                 raise ModbusException(ILLEGAL_VALUE)
             self._switch(relay, closes)
-            self._flashes[relay] = self.wiring.now() + value / 10
-            self.deadline = min(self._flashes.values())
+            self._flashes[relay] = self.wiring.now() + value / 10, self.heard_at + value / 10
+            self.tick()
             return
         if value not in (_ON, _OFF, _TOGGLE):
             raise ModbusException(ILLEGAL_VALUE)
@@ -75,12 +75,17 @@ class Relays(_Module):
         for relay in range(size) if address == _ALL_RELAYS else _within(address, 1, size):
             self.write("coil", relay, [not self.closed[relay] if value == _TOGGLE else value])
 
+    def answer(self, request: bytes) -> bytes:
+        self.tick()
+        return super().answer(request)
+
     def tick(self) -> None:
-        if self._flashes and (now := self.wiring.now()) >= self.deadline:
-            for relay in [relay for relay, end in self._flashes.items() if end <= now]:
-                del self._flashes[relay]
-                self._switch(relay, not self.closed[relay])
-            self.deadline = min(self._flashes.values(), default=math.inf)
+        if self._flashes:
+            for relay, (plants_end, hosts_end) in list(self._flashes.items()):
+                if self.wiring.now() >= plants_end or self.heard_at >= hosts_end:
+                    del self._flashes[relay]
+                    self._switch(relay, not self.closed[relay])
+            self.deadline = min((end for end, _ in self._flashes.values()), default=math.inf)
 
     def _switch(self, relay: int, closed: bool) -> None:
         self.closed[relay] = closed

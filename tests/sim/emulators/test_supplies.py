@@ -119,6 +119,7 @@ def test_clearing_the_n6700_watchdog_restores_the_output():
 
 def test_the_genesys_watchdog_counts_from_the_next_message():
     bench = supply("genesys-plus")
+    bench.say("AN ERROR THAT IS NOT KEPT", "SYST:ERR:ENAB")
     bench.say(*ON, "SYST:COMM:WATC ON", "SYST:COMM:WATCH:TIM 2", "SYST:WATCH ON")
     bench.wait(10)
     assert bench.volts == near(10)

@@ -153,10 +153,22 @@ def test_supplies(name, model):
     assert bench.volts == 0
 
 
-@pytest.mark.parametrize("model", ["N5767A", "N6700", "E36312A", "DP832"])
+@pytest.mark.parametrize("model", [model for model in SUPPLIES if model != "ea"])
 def test_a_supplys_protection_is_seen_and_cleared(model):
     bench, driver = connected("scpi-supply", {}, ("protection",), model=model)
     bench.emulator.suffer("supply-protection")
     assert driver.read() == {"protection": 1}
     driver.make_safe()
     assert driver.read() == {"protection": 0}
+
+
+def test_an_expiring_relay_opens_when_told_and_when_forgotten():
+    bench, driver = connected("waveshare-relay", {"expiring": [1]}, (), outputs={"1": ("switch",)})
+    driver.arm(5)
+    for state in (1, 0, 1):
+        driver.write("1", state)
+        assert bench.driven == {"1": state}
+    bench.wait(4.9)
+    assert bench.driven == {"1": 1}
+    bench.wait(0.2)
+    assert bench.driven == {"1": 0}
