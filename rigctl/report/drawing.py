@@ -23,6 +23,7 @@ PAGE_WIDTH = 190 / 25.4
 COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
 MARKERS = "os^DvP<h>"
 
+_STAMP: dict[str, Any] = {"color": "#8a4b00", "size": 6.5}
 _LINE_HEIGHT = 0.135
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS")
 _LOOK = {
@@ -36,7 +37,7 @@ _LOOK = {
     "grid.color": "#e6e6e6",
     "grid.linewidth": 0.5,
     "lines.linewidth": 0.9,
-    "lines.markersize": 4,
+    "lines.markersize": 3.3,
     "lines.markeredgewidth": 0.8,
     "hatch.linewidth": 0.4,
     "xtick.direction": "in",
@@ -87,17 +88,18 @@ def add_legend(figure: Figure, entries: Sequence[tuple[Any, str]]) -> None:
     labels = [
         re.sub("^_", " _", textwrap.fill(text, 50, max_lines=3, placeholder="…")) for text in texts
     ]
-    columns = 2 if max(map(len, labels)) <= 24 else 1
+    lengths, half = [len(label) for label in labels], (len(labels) + 1) // 2
+    columns = 2 if max(lengths[:half]) + max(lengths[half:], default=50) <= 50 else 1
     lines = -(-sum(label.count("\n") + 1 for label in labels) // columns)
     figure.set_figheight(figure.get_figheight() + lines * _LINE_HEIGHT + 0.1)
     handles = [handle for handle, _ in entries]
     figure.legend(handles, labels, loc="outside lower center", ncols=columns, columnspacing=1)
 
 
-def mark_simulated(axes: Axes, simulated: bool) -> None:
-    if simulated:
-        where = axes.transAxes
-        axes.text(0.985, 0.03, "SIMULATED", transform=where, ha="right", c="#8a4b00", size=7)
+def mark_simulated(figure: Figure) -> None:
+    """Beside the last plot, where it hides nothing."""
+    axes = figure.axes[-1]
+    axes.text(1.01, 0, "SIMULATED", transform=axes.transAxes, rotation=90, va="bottom", **_STAMP)
 
 
 def inline_svg(figure: Figure, name: str) -> str:

@@ -30,6 +30,7 @@ _AXES = {
     "superheat": ("Wall superheat ΔT (K)", 1.0),
     "h": ("h (kW/m²K)", 1e-3),
 }
+_LINE_COLOURS = ("#444444", *COLOURS[1:6])
 _DASHES = ("-", "--", "-.", ":", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (8, 3)), (0, (1, 3)))
 _BARS: dict[str, Any] = {"elinewidth": 0.6, "capsize": 1.5, "capthick": 0.6}
 _UNSETTLED: dict[str, Any] = {"marker": "x", "ms": 8, "mew": 0.7, "c": "#333", "ls": "none"}
@@ -94,14 +95,17 @@ def curve_figure(every: Sequence[Series], lines: Lines, x: Quantity, y: Quantity
         crosses = axes.plot(*(_measured(unsettled, q)[0] for q in (x, y)), zorder=4, **_UNSETTLED)
         entries.append((crosses[0], "unsteady or forced"))
 
-    alone = len({series.curve for series in every}) == 1
-    names = list(dict.fromkeys(line.name for _, line in lines))
-    for name, dash, own in zip(names, cycle(_DASHES), cycle(("#444444", *COLOURS[1:6]))):
+    # A line takes its curve's colour, unless it holds for every curve.
+    states = {(series.fluid, f"{series.pressure:.3g}", series.roughness) for series in every}
+    palette = _LINE_COLOURS if len({series.curve for series in every}) == 1 else _LINE_COLOURS[:1]
+    names = dict.fromkeys(line.name for _, line in lines)
+    for name, dash, colour in zip(names, cycle(_DASHES), cycle(palette)):
         for series, line in lines:
             if line.name == name:
                 xs, ys = (np.array(getattr(line, q)) * _AXES[q][1] for q in (x, y))
-                axes.plot(xs, ys, ls=dash, c=own if alone else looks[series.label]["color"])
-        entries.append((Line2D([], [], ls=dash, c=own if alone else "#444"), describe(name).title))
+                own = colour if len(states) == 1 else looks[series.label]["color"]
+                axes.plot(xs, ys, ls=dash, c=own)
+        entries.append((Line2D([], [], ls=dash, c=colour), describe(name).title))
 
     for quantity, set_limits, axis in (
         (x, axes.set_xlim, axes.xaxis),
@@ -118,8 +122,7 @@ def parity_figure(drawn: Sequence[Agreement]) -> Figure:
     figure, axes = column_figure("Measured h (kW/m²K)", "Predicted h (kW/m²K)", height=3.4)
     axes.set(xscale="log", yscale="log")
     entries, seen = list[tuple[Any, str]](), list[float]()
-    colours = cycle(("#444444", *COLOURS[1:6]))
-    for agreement, colour, marker in zip(drawn, colours, cycle(MARKERS)):
+    for agreement, colour, marker in zip(drawn, cycle(_LINE_COLOURS), cycle(MARKERS)):
         measured = [point.result.state.h / 1e3 for point, _ in agreement.pairs]
         predicted = [h / 1e3 for _, h in agreement.pairs]
         dots = axes.plot(measured, predicted, ls="none", marker=marker, c=colour, mfc="none")

@@ -50,7 +50,8 @@ def write_report(
         drawn = to_draw(found, correlations)
         for name, figure, simulated in _figures(subjects, drawn, bool(correlations), ratios):
             if figure is not None:
-                drawing.mark_simulated(figure.axes[-1], simulated)
+                if simulated:
+                    drawing.mark_simulated(figure)
                 pictures[name] = Markup(drawing.inline_svg(figure, name))
                 if figures is not None:
                     figures.mkdir(parents=True, exist_ok=True)

@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
-from rigctl.control.channels import Converter
 from rigctl.control.points import make_point
 from rigctl.physics.errors import InputError
 from rigctl.physics.reduction import Reduction
 from rigctl.physics.results import State
 from rigctl.runtime.loading import parse_rig
+from rigctl.runtime.reconverting import reconvert, unapplied
 from rigctl.spec.quantities import si_unit
 from rigctl.spec.records import Event, Point
 from rigctl.spec.reducing import reduction_for
@@ -23,6 +23,7 @@ from rigctl.store.finish import write_run
 from rigctl.store.folder import new_folder, refuse_run
 from rigctl.store.run import open_run
 
+_BEFORE = "Before the correction: "
 _KEPT = (
     "number", "status", "fluid", "sweep", "step", "direction", "pressure_setpoint",
     "power_setpoint", "specimen", "roughness",
@@ -41,10 +42,9 @@ def reduce_run(folder: Path, rig: Rig | None = None, out: Path | None = None) ->
     fluids = dict.fromkeys(point.fluid for point in labelled) or [rig.fluid]
     reductions = {fluid: reduction_for(rig, fluid) for fluid in fluids}
 
-    samples = run.samples(groups=["raw", "outputs", "derived"])
+    samples = run.samples()
     times = samples.time
-    raw = _raw_for(rig, recorded, samples.raw, next(iter(reductions.values())).uses, len(times))
-    values = Converter(rig).convert_columns(raw)
+    raw, values = reconvert(samples, recorded, rig, next(iter(reductions.values())).uses)
     points = [_remade(point, reductions[point.fluid], times, values) for point in labelled]
     derived = {**samples.derived, **_states(reductions, labelled, times, values)}
 
@@ -62,16 +62,17 @@ def reduce_run(folder: Path, rig: Rig | None = None, out: Path | None = None) ->
     same = (rig.text, rig.files) == (recorded.text, recorded.files)
     which = "its own" if same else "a corrected"
     said = f"Recomputed from {run.folder.resolve().name} with {which} rig."
-    cautions = [Event(run.duration, "warning", text) for text in _cautions(rig, recorded)]
+    cautions = [Event(run.duration, "warning", text) for text in unapplied(recorded, rig)]
     reason = run.reason if run.ending else "The run was unfinished."
     reason = " ".join(
         [f"{reason.rstrip('.')}." if reason else "", said, *(c.text for c in cautions)]
     )
     groups = {"samples": values, "raw": raw, "outputs": samples.outputs, "derived": derived}
 
+    events = [*(run.events if same else map(_superseded, run.events)), *cautions]
+
     out = new_folder(out, f"{rig.name} reduced")
     try:
-        events = [*run.events, *cautions]
         write_run(
             out, header, times, groups, points, events, run.ending or "completed", reason.strip()
         )
@@ -80,6 +81,12 @@ def reduce_run(folder: Path, rig: Rig | None = None, out: Path | None = None) ->
     except OSError as error:
         raise InputError(f"Cannot write to {out}: {error}. Choose another folder.") from error
     return out
+
+
+def _superseded(event: Event) -> Event:
+    if event.kind != "point" or event.text.startswith(_BEFORE):
+        return event
+    return replace(event, text=_BEFORE + event.text)
 
 
 def _relabelled(point: Point, recorded: Rig, rig: Rig) -> Point:
@@ -122,46 +129,3 @@ def _states(
         for name, column in states.items():
             column[first:stop] = part[name]
     return states
-
-
-def _raw_for(
-    rig: Rig, recorded: Rig, stored: Mapping[str, Array], used: Sequence[str], count: int
-) -> dict[str, Array]:
-    """The stored readings, in the units that `rig` says the instruments gave."""
-    raw = dict(stored)
-    for key in raw.keys() & rig.sources.keys() & recorded.sources.keys():
-        new, old = rig.sources[key], recorded.sources[key]
-        if new.kind != old.kind:
-            raise InputError(f"{rig.origin}: {key} was recorded as {old.kind}, not {new.kind}.")
-        if (new.scale, new.offset) != (old.scale, old.offset):
-            raw[key] = (raw[key] - old.offset) / old.scale * new.scale + new.offset
-    for name, channel in rig.channels.items():
-        before = recorded.channels.get(name, channel)
-        from_log = channel.source not in rig.sources
-        if from_log and (channel.column, channel.unit) != (before.column, before.unit):
-            raise InputError(
-                f"{rig.origin}: channels.{name} has another column or unit than it was read with. "
-                "Reduce the logs again in place of this run."
-            )
-        keys = [channel.source, *(key for key in rig.sources if key == channel.cold_junction)]
-        for key in keys:
-            if key not in stored and name in used and channel != recorded.channels.get(name):
-                raise InputError(
-                    f"{rig.origin}: channels.{name} needs {key}, which the run did not record. "
-                    f"It has {', '.join(stored) or 'no raw readings'}."
-                )
-            raw.setdefault(key, np.full(count, np.nan))
-    return raw
-
-
-def _cautions(rig: Rig, recorded: Rig) -> list[str]:
-    def how_read(rig: Rig, name: str) -> object:
-        settings = rig.instruments[name].settings
-        return {key: value for key, value in settings.items() if key not in ("address", "timeout")}
-
-    return [
-        f"The settings of instruments.{name} changed, but its readings stay as its driver gave "
-        "them, save for their unit. Correct a reading with its channel's calibration."
-        for name in rig.instruments
-        if name in recorded.instruments and how_read(rig, name) != how_read(recorded, name)
-    ]

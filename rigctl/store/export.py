@@ -91,6 +91,8 @@ def _add_sheet(book: Workbook, name: str, table: Table) -> None:
         sheet.column_dimensions[get_column_letter(place)].width = width
 
     def text(value: str, bold: bool = False) -> Any:
+        if not value:
+            return None
         cell = WriteOnlyCell(sheet, _NOT_XML.sub("\ufffd", value))
         # Left alone, "=1+1" would be stored as a formula. The prefix outlasts an edit in Excel.
         cell.data_type = "s"
