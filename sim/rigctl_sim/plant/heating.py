@@ -42,7 +42,8 @@ class ElectricWall:
             usual = 0.98 * heater.max_voltage / heater.max_current if heater else 50.0
             self._cold_resistance = sizes.get("heater_resistance", usual)
         # Where the power is taken as V²/R, the stated uncertainty of R must hold its drift too.
-        drift = sizes.get("heater_drift", 0.03 if "current" in rig.channels else 0.0)
+        metered = "power" in rig.channels or {"voltage", "current"} <= rig.channels.keys()
+        drift = sizes.get("heater_drift", 0.03 if metered else 0.0)
         self._drift_per_kelvin = drift * self._conductance / rating
         self._cold = self.heater = self.wall = start
         self.voltage = self.conducted = self.heat = 0.0

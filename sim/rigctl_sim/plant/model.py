@@ -187,9 +187,8 @@ class Plant:
         if isinstance(section, WaterWall):
             self._feed_water(section)
         section.step(seconds, curve, pool.temperature)
-        reference = (
-            pool.temperature if self.rig.section.reference == "liquid" else vessel.saturation
-        )
+        over_liquid = self.rig.section.reference == "liquid" or vessel.fluid.is_mixture
+        reference = pool.temperature if over_liquid else vessel.saturation
         flux = section.heat / self.geometry.reported_area
         self._record.add(self.time, flux, section.superheat(reference))
         pool.capacity = vessel.charge * vessel.level * curve.row.heat_capacity

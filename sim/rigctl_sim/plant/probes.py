@@ -82,17 +82,19 @@ class Probe:
             origin = channel.calibration_origin
             reading = origin + _invert(self._calibration, reading - origin)
         reading -= self._zero
+        if channel.sensor and (channel.scale or self._signal not in _TEMPERATURES):
+            reading = self._through_sensor(channel.sensor, reading)
         if channel.scale:
             (raw_low, raw_high), (low, high) = channel.scale
             return raw_low + (reading - low) * (raw_high - raw_low) / (high - low)
-        if not channel.sensor or self._signal in _TEMPERATURES:
-            return reading
-        if channel.sensor.startswith("pt"):
-            return float(channel.sensor[2:]) * _platinum(reading - _ZERO_CELSIUS)
-        if channel.kind == "temperature difference":
+        return reading
+
+    def _through_sensor(self, sensor: str, reading: float) -> float:
+        if sensor.startswith("pt"):
+            return float(sensor[2:]) * _platinum(reading - _ZERO_CELSIUS)
+        if self._channel.kind == "temperature difference":
             reading += self._junction
-        letter = channel.sensor[-1]
-        return _emf(letter, reading) - _emf(letter, self._junction)
+        return _emf(sensor[-1], reading) - _emf(sensor[-1], self._junction)
 
 
 def _invert(polynomial: tuple[float, ...], wanted: float) -> float:

@@ -1,6 +1,6 @@
 """What surrounds the pool: valves, condenser, baths, tanks and the room."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import exp
 
 from rigctl.spec.rig import Output, Rig
@@ -56,8 +56,18 @@ class Actuator:
     running: bool = True
     value: float = 0.0
     reverse: bool = False
-    position: float = 0.0
+    stages: list[float] = field(default_factory=lambda: [0.0, 0.0])
     effect: float = 0.0
+    """The share of its full effect that got through the lags, as a mean over the last step."""
+
+    def step(self, seconds: float) -> None:
+        effect = self.effort()
+        for index, lag in enumerate(self.lags):
+            if lag:
+                change = (effect - self.stages[index]) * approach(seconds, lag)
+                self.stages[index] += change
+                effect -= change * lag / seconds
+        self.effect = effect
 
     def effort(self) -> float:
         low, high = self.output.range
@@ -115,8 +125,7 @@ class Services:
         self.stirring = 0.0
         pushes = dict.fromkeys(self.processes, 0.0)
         for one in self._acting:
-            one.position += (one.effort() - one.position) * approach(seconds, one.lags[0])
-            one.effect += (one.position - one.effect) * approach(seconds, one.lags[1])
+            one.step(seconds)
             if one.place in pushes:
                 pushes[one.place] += one.sign * one.effect
             elif one.place in (roles.PUMP, roles.SECOND_HEATER):

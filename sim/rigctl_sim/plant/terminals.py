@@ -118,6 +118,7 @@ def _section_feels(plant: "Plant", sizes: Sizes) -> dict[str, Feel]:
     assert isinstance(wall, ElectricWall)
     feels["voltage"] = lambda: wall.voltage
     feels["current"] = lambda: wall.voltage / wall.resistance()
+    feels["power"] = wall.power
     if not isinstance(section, Block) and section.loss.across:
         feels[section.loss.across] = lambda: wall.wall - vessel.pool.temperature
     profile = angle_profile(section, sizes)
