@@ -50,7 +50,15 @@ class Advice:
 
     def table(self) -> list[str]:
         """The forecast as lines of text; none without a plan."""
-        heads = ("Point", "Fluid", "p, kPa", "q″, kW/m²", "Superheat, K", "h, W/m²K", "Improve")
+        heads = (
+            "Point",
+            "Fluid",
+            "p, kPa",
+            "q″, kW/m²",
+            "Superheat, K",
+            "h, W/m²K",
+            "Sensor to improve",
+        )
         cells = [heads, *map(_cells, self.forecast)]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in cells]
@@ -69,7 +77,7 @@ def advise(rig: Rig, plan: Plan | None = None) -> Advice:
     for name, reduction in reductions.items():
         pressures = [pool_pressure(rig, step.pressure) for _, step in hottest if step.fluid == name]
         warnings += _fluid_warnings(reduction, pressures)
-        if pressures and rig.vessel == "closed":
+        if pressures and "pressure" in rig.channels:
             warnings += _loose_pressure_band(rig, reduction, pressures)
     for number, step in hottest:
         warnings += _too_hot(number, step, rig, reductions[step.fluid])
@@ -113,7 +121,7 @@ def _cells(row: Row) -> tuple[str, ...]:
         return (*given, "unknown", "unknown", "")
     improve = expected.improve or "no sensor has an uncertainty"
     if expected.improve and expected.largest != expected.improve:
-        improve += f", after {expected.largest}"
+        improve += f" (but {expected.largest} counts for more)"
     return (
         *given,
         f"{expected.superheat:.2f} ± {expected.u95_superheat:.2f}",

@@ -55,9 +55,16 @@ def own_kind(derive: Callable[[str], str] = str, sign: Sign = "any") -> PlainVal
                 raise InputError("a switch is only on or off; remove this key")
             return signed(parse(typed, derive(kind)), typed, sign)
         # The subject has a mistake of its own, so only the spelling can be judged.
-        return 0.0 if isinstance(typed, bool) or typed in ("on", "off") else parse_any(typed)[0]
+        return 0.0 if typed in ("on", "off", 0, 1) else of_any_kind(typed)
 
     return PlainValidator(read)
+
+
+def of_any_kind(typed: object) -> float:
+    value, unit = parse_any(typed)
+    if unit.kind == "number":
+        raise InputError(f"{quoted(typed)} has no unit; write it in quotes with one")
+    return value
 
 
 def measured(kind: str, sign: Sign = "positive") -> PlainValidator:

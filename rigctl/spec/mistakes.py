@@ -127,7 +127,9 @@ def read_toml(text: str, origin: str) -> tuple[dict[str, Any], str]:
     """The file's tables, and its text as it was understood."""
     if len(text) > MAX_FILE_BYTES:
         raise InputError(f"{origin}: larger than {MAX_FILE_BYTES / 1e6:g} MB, the most allowed")
-    text = re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    text = re.sub(r"\r\r\n|\r\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    if re.search(r"\b0[xob][\da-fA-F_]{1000}", text):
+        raise InputError(f"{origin}: holds a number of over a thousand digits; remove it")
     try:
         try:
             tables = tomllib.loads(text)

@@ -11,7 +11,18 @@ from pydantic import Field, PlainValidator
 
 from rigctl.physics.errors import InputError
 from rigctl.physics.sensors import RTDS, THERMOCOUPLES
-from rigctl.spec.fields import Flag, Tables, Text, Word, choice, choose, required, text, two
+from rigctl.spec.fields import (
+    Flag,
+    Tables,
+    Text,
+    Word,
+    choice,
+    choose,
+    of_any_kind,
+    required,
+    text,
+    two,
+)
 from rigctl.spec.mistakes import Mistakes, Table
 from rigctl.spec.quantities import (
     KINDS,
@@ -74,16 +85,17 @@ def read_channel(
     """One of `tables`, less its calibration. `role` is the kind that the rig needs it to be."""
     key = f"channels.{name}"
     raw = {"from": tables[name]} if isinstance(tables[name], str) else tables[name]
-    if not (table := mistakes.read(ChannelTable, raw, key)):
+    before = len(mistakes.lines)
+    if not (table := mistakes.salvage(ChannelTable, raw, key)):
         return None
-    found = None
+    sound, found = len(mistakes.lines) == before, None
     if table.source is not None:
         found = mistakes.attempt(f"{key}.from", sources.use, table.source)
-    elif sources.names and not table.column:
+        sound = sound and found is not None
+    elif sound and sources.names and not table.column:
         mistakes.add(f"{key}.from", 'missing; add its terminal, such as from = "io.pressure"')
-    channel = None
-    if found or table.source is None:
-        channel = mistakes.attempt(key, _resolve, name, table, role, found)
+        sound = False
+    channel = mistakes.attempt(key, _resolve, name, table, role, found) if sound else None
     if channel and channel.sensor in THERMOCOUPLES:
         place = f"{key}.cold_junction"
         junction = mistakes.attempt(place, _cold_junction, table, found, tables, sources)
@@ -93,6 +105,8 @@ def read_channel(
     if table.uncertainty is not None and (kind := channel.kind if channel else role):
         bias = mistakes.attempt(f"{key}.uncertainty", parse_bias, table.uncertainty, kind)
         channel = replace(channel, bias=bias) if channel and bias else channel
+    elif isinstance(table.uncertainty, int | float):
+        mistakes.attempt(f"{key}.uncertainty", of_any_kind, table.uncertainty)
     return channel
 
 

@@ -122,7 +122,7 @@ def read_output(
 def _output_mistakes(output: Output, span: list[float] | None, own_idle: bool) -> Found:
     kind, (rest, full) = output.kind, output.range
     states = [("safe", output.safe), *([("idle", output.idle)] if own_idle else [])]
-    if not span and kind == "fraction":
+    if kind == "fraction" and (not span or span[1] > 1):
         span = [min(0.0, rest, full), max(1.0, rest, full)]
     for key, value in [("range", rest), ("range", full), *states]:
         if span and not within(value, *span):
@@ -154,6 +154,7 @@ def read_heater(raw: Any, sources: Sources, mistakes: Mistakes) -> Heater | None
     terminals = sources.terminals.get(table.supply)
     if terminals is not None and not all(name in terminals for name in _SUPPLY_TERMINALS):
         mistakes.add("heater.supply", f"{table.supply} is not a power supply; name one that is")
+        return None
     if table.contactor == table.supply:
         mistakes.add("heater.contactor", "is the supply itself; name the bridge that holds it")
     return Heater(**dict(table))

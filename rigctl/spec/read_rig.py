@@ -105,7 +105,10 @@ def read_rig(text: str, origin: str, describe: Describe, read_file: ReadFile) ->
         top.channels,
         lambda name, _: read_channel(name, top.channels or {}, needed.get(name), sources, mistakes),
     )
-    kinds = {name: channels[name].kind if name in channels else None for name in top.channels or {}}
+    kinds = {
+        name: channels[name].kind if name in channels else needed.get(name)
+        for name in top.channels or {}
+    }
     files = _calibrate(channels, kinds, top, read_file, mistakes)
     barometer = mistakes.attempt("barometer", _barometer, top.barometer, kinds)
     output_names = list(top.outputs or {})
@@ -196,7 +199,7 @@ def _calibrate(
             if found:
                 mistakes.add(key, f"{top.calibration} calibrates this channel too; delete one")
             found = read_calibration(own, kinds[name], key, mistakes)
-        if found:
+        if found and name in channels:
             channels[name] = replace(
                 channels[name], calibration=found.polynomial, calibration_origin=found.origin
             )
