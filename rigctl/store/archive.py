@@ -1,5 +1,6 @@
 """run.h5: the finished run, laid out so that plain h5py or MATLAB can use it."""
 
+import io
 import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -29,11 +30,37 @@ _JSON_ATTRIBUTES = {"rig_files", "simulation", "identities", "versions", "source
 _TYPES = {int: np.int64, float: np.float64, str: h5py.string_dtype()}
 
 
+class _Draft(io.FileIO):
+    """Holds back a failed write until it closes: HDF5 crashes the process if the disk fills."""
+
+    _failure: OSError | None = None
+
+    def write(self, data: Any, /) -> int:
+        whole = rest = memoryview(data).cast("B")
+        try:
+            while rest and not self._failure:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self._failure = error.with_traceback(None)
+        return len(whole)
+
+    def truncate(self, size: int | None = None, /) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._failure = self._failure or error
+            return 0
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+        if self._failure:
+            raise self._failure
+
+
 def write_archive(path: Path, contents: Contents, length: int, samples: Iterable[Array]) -> None:
     """`samples` are blocks as `Reader.read` gives them, `length` samples in all."""
     header = contents.header
-    # Nobody else knows the draft's name, and some network drives refuse locks.
-    with h5py.File(path, "w", locking=False, track_order=True) as file:
+    with _Draft(path, "w+") as draft, h5py.File(draft, "w", track_order=True) as file:
         file.attrs["format"] = FORMAT
         for name, value in json.loads(to_json(header)).items():
             file.attrs[name] = json.dumps(value) if name in _JSON_ATTRIBUTES else _storable(value)

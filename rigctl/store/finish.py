@@ -72,11 +72,7 @@ def _write(folder: Path, contents: Contents, length: int, samples: Iterable[Arra
             yield block
 
     with replacing(folder / ARCHIVE) as draft:
-        try:
-            write_archive(draft, contents, length, summed())
-        except RuntimeError as error:
-            # h5py's word for a disk that fills while the file is being closed.
-            raise OSError(f"cannot write {folder / ARCHIVE}: {error}") from error
+        write_archive(draft, contents, length, summed())
         if not _holds(draft, contents, checksums):
             raise OSError(f"{folder / ARCHIVE} did not read back as it was written")
         write_points(folder, contents.points)

@@ -150,3 +150,22 @@ def test_what_is_not_a_run_is_refused_and_left_alone(tmp_path, name, content):
         with pytest.raises(InputError, match=tmp_path.name):
             action(tmp_path)
     assert (tmp_path / name).read_bytes() == content
+
+
+@pytest.mark.parametrize("room", [0, 3000, 20_000, 300_000])
+def test_a_disk_that_fills_while_finishing_leaves_the_journal(tmp_path, room):
+    resource = pytest.importorskip("resource")
+    record(tmp_path, BLOCK + 5)
+    # Made now, so that reading the journal needs no more room.
+    with closing(sqlite3.connect(tmp_path / "journal.sqlite")) as reader:
+        reader.execute("SELECT * FROM header").fetchall()
+        limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, limits[1]))
+        try:
+            with pytest.raises(OSError, match="too large"):
+                finish_run(tmp_path, "tripped")
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert not [name for name in names(tmp_path) if "run.h5" in name]
+    finish_run(tmp_path, "tripped")
+    assert len(open_run(tmp_path).samples().time) == BLOCK + 5
