@@ -81,5 +81,6 @@ def to_draw(found: Mapping[str, Sequence[Agreement]], asked: Sequence[str]) -> l
     }
     # Pasha's is fed the measured superheat, so its closeness would prove nothing.
     closest = sorted((a for a in overall.values() if a.pairs and a.name != "pasha"), key=_distance)
-    names = asked or list(dict.fromkeys(["cooper", *(a.name for a in closest)]))[:_DRAWN]
+    first = ["cooper"] if overall["cooper"].pairs or not closest else []
+    names = asked or list(dict.fromkeys([*first, *(a.name for a in closest)]))[:_DRAWN]
     return [overall[name] for name in dict.fromkeys(names)]

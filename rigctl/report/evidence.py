@@ -59,7 +59,8 @@ def _replay(samples: Samples, point: Point, steady: Steady, since: float) -> lis
 
 
 def _strip(criterion: Criterion, point: Point) -> Strip:
-    times, values = thin(*np.array(criterion.trace).T, WIDTH // 2)
+    trace = np.array(criterion.trace)
+    times, values = thin(trace[:, 0], trace[:, 1], WIDTH // 2)
     offsets = values - criterion.centre
     reach = max(1.4 * criterion.band, 1.1 * float(np.nanmax(np.abs(offsets)))) or 1.0
     xs = (times - point.start) / (point.end - point.start or 1.0) * WIDTH

@@ -63,7 +63,7 @@ def correlation_lines(subjects: Sequence[Subject], names: Sequence[str]) -> Line
             )
             with suppress(InputError):
                 lines += [(series, correlation_line(n, whole, subject.properties)) for n in names]
-    return [(series, line) for series, line in lines if line.h]
+    return lines
 
 
 def _measured(points: Sequence[Point], quantity: Quantity) -> tuple[Array, Array]:
@@ -84,6 +84,7 @@ def _log_limits(values: Array, bounds: Array, beside: Sequence[float]) -> tuple[
 def curve_figure(every: Sequence[Series], lines: Lines, x: Quantity, y: Quantity) -> Figure:
     figure, axes = column_figure(_AXES[x][0], _AXES[y][0])
     axes.set(xscale="log", yscale="log")
+    lines = [(series, line) for series, line in lines if line.h]
     looks, entries = _looks(every), list[tuple[Any, str]]()
     for series in every:
         (xs, x_bounds), (ys, y_bounds) = _measured(series.points, x), _measured(series.points, y)
@@ -139,7 +140,7 @@ def parity_figure(drawn: Sequence[Agreement]) -> Figure:
 
 
 def enhancement_figure(every: Sequence[Series], comparisons: Sequence[Comparison]) -> Figure:
-    figure, axes = column_figure(_AXES["heat_flux"][0], "Enhancement ratio h / h of the reference")
+    figure, axes = column_figure(_AXES["heat_flux"][0], "Enhancement ratio")
     axes.set_xscale("log")
     axes.axhline(1, c="#777")
     looks, entries = _looks(every), list[tuple[Any, str]]()
@@ -147,8 +148,7 @@ def enhancement_figure(every: Sequence[Series], comparisons: Sequence[Comparison
         points, _, values, bounds = zip(*comparison.ratios, strict=True)
         look = looks[comparison.series.label]
         axes.errorbar(_measured(points, "heat_flux")[0], values, bounds, **look, **_BARS)
-        label = f"{comparison.series.label} ÷ {comparison.reference.label}"
-        entries.append((Line2D([], [], **look), label))
+        entries.append((Line2D([], [], **look), comparison.label))
     log_ticks(axes.xaxis)
     add_legend(figure, entries)
     return figure

@@ -14,6 +14,7 @@ from rigctl.physics.errors import InputError
 from rigctl.report import drawing, evidence, wording
 from rigctl.report.agreement import Agreement, agreements, to_draw
 from rigctl.report.figures import (
+    Lines,
     angular_figure,
     correlation_lines,
     curve_figure,
@@ -45,10 +46,13 @@ def write_report(
     subjects = subjects_of(runs)
     found = agreements(subjects)
     ratios = list(enhancements(subjects))
+    drawn = to_draw(found, correlations)
+    names = [agreement.name for agreement in drawn]
+    curves = {series.curve for subject in subjects for series in subject.series}
+    lines = correlation_lines(subjects, names if correlations or len(curves) == 1 else names[:1])
     pictures = {}
     with drawing.house_style():
-        drawn = to_draw(found, correlations)
-        for name, figure, simulated in _figures(subjects, drawn, bool(correlations), ratios):
+        for name, figure, simulated in _figures(subjects, lines, drawn, ratios):
             if figure is not None:
                 if simulated:
                     drawing.mark_simulated(figure)
@@ -58,21 +62,20 @@ def write_report(
                     drawing.save_files(figure, figures / name)
 
     page = _templates().get_template("page.html")
-    html = page.render(subjects=subjects, pictures=pictures, agreements=found, enhancements=ratios)
+    html = page.render(
+        subjects=subjects, pictures=pictures, lines=lines, agreements=found, enhancements=ratios
+    )
     path.parent.mkdir(parents=True, exist_ok=True)
     with replacing(path) as draft:
         draft.write_text(html, encoding="utf-8", errors="replace", newline="")
 
 
 def _figures(
-    subjects: Sequence[Subject], drawn: Sequence[Agreement], asked: bool, ratios: list[Comparison]
+    subjects: Sequence[Subject], lines: Lines, drawn: Sequence[Agreement], ratios: list[Comparison]
 ) -> Iterator[tuple[str, Figure | None, bool]]:
     """(its file's name, the figure, whether it shows simulated data)."""
     simulated = any(subject.run.header.simulated for subject in subjects)
     if every := [series for subject in subjects for series in subject.series]:
-        names = [agreement.name for agreement in drawn]
-        crowded = len({series.curve for series in every}) > 1 and not asked
-        lines = correlation_lines(subjects, names[:1] if crowded else names)
         yield "h-vs-heat-flux", curve_figure(every, lines, "heat_flux", "h"), simulated
         yield (
             "heat-flux-vs-superheat",

@@ -1,5 +1,6 @@
 """One curve against another at the same heat flux: enhancement and hysteresis."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import hypot, isclose
@@ -32,6 +33,15 @@ class Comparison:
     series: Series
     reference: Series
     ratios: Sequence[Ratio]
+
+    @property
+    def label(self) -> str:
+        """Such as "Ra 1.4 µm ÷ Ra 0.5 µm": only what differs."""
+        ours, theirs = (re.split("[,:] ", each.label) for each in (self.series, self.reference))
+        return " ÷ ".join(
+            ", ".join([part for part in parts if part not in other] or parts)
+            for parts, other in ((ours, theirs), (theirs, ours))
+        )
 
     @property
     def mean(self) -> float:

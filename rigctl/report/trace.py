@@ -22,6 +22,7 @@ _PANELS = (
         {"t_wall": "wall", "t_sat": "saturation", "t_liquid": "liquid"},
     ),
     ("Heat flux (kW/m²)", 1e-3, 0.0, {"heat_flux": "heat flux"}),
+    ("Power (W)", 1.0, 0.0, {"power": "measured", "power_setpoint": "set point"}),
 )
 
 
@@ -73,7 +74,7 @@ def trace_figure(subject: Subject) -> Figure | None:
         for span, unit in ((3600, "h"), (60, "min"), (1, "s"))
         if run.duration >= 5 * span or span == 1
     )
-    figure = Figure((PAGE_WIDTH, 0.6 + 1.2 * len(panels)), layout="constrained")
+    figure = Figure((PAGE_WIDTH, 0.6 + 1.1 * len(panels)), layout="constrained")
     rows = figure.subplots(len(panels), sharex=True, squeeze=False)[:, 0]
     for axes, (label, scale, offset, columns) in zip(rows, panels, strict=True):
         drawn = [name for name in columns if name in traces]

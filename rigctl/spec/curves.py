@@ -58,7 +58,7 @@ def series_of(points: Iterable[Point]) -> list[Series]:
         else:
             conditions.append([point])
 
-    found = []
+    found: list[Series] = []
     for curve, condition in enumerate(conditions):
         first = condition[0]
         pressure = first.pressure_setpoint
@@ -67,7 +67,8 @@ def series_of(points: Iterable[Point]) -> list[Series]:
         words = [first.fluid, f"{pressure / 1e3:.4g} kPa" if isfinite(pressure) else ""]
         if any(other[0].specimen != first.specimen for other in conditions):
             words.append(first.specimen)
-        elif first.roughness and any(other[0].roughness != first.roughness for other in conditions):
+        surfaces = {each[0].roughness for each in conditions if each[0].specimen == first.specimen}
+        if first.roughness and len(surfaces) > 1:
             words.append(f"Ra {first.roughness.ra * 1e6:.3g} µm")
         directions = dict.fromkeys(point.direction for point in condition)
         for direction in directions:
@@ -75,10 +76,13 @@ def series_of(points: Iterable[Point]) -> list[Series]:
             for members in passes:
                 sweep = f"sweep {members[0].sweep}" if len(passes) > 1 else ""
                 way = direction if len(directions) > 1 or direction == "falling" else ""
+                label = ", ".join(filter(None, [*words, sweep, way]))
+                if any(label == series.label for series in found):
+                    label += f", from point {members[0].number}"
                 found.append(
                     Series(
                         points=tuple(sorted(members, key=_heat_flux)),
-                        label=", ".join(filter(None, [*words, sweep, way])),
+                        label=label,
                         curve=curve,
                         fluid=first.fluid,
                         pressure=pressure,
