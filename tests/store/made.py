@@ -1,5 +1,6 @@
 """Small hand-made records."""
 
+import csv
 from math import nan
 
 from rigctl.physics.results import Local, Result, State
@@ -54,3 +55,8 @@ def record(folder, samples=10):
     journal.add_point(point(1))
     journal.put("queue", [{"id": 1, "done": True}])
     journal.close()
+
+
+def rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))

@@ -1,5 +1,3 @@
-import csv
-
 import openpyxl
 import pytest
 from typer.testing import CliRunner
@@ -10,6 +8,7 @@ from rigctl.runtime.loading import parse_rig
 from rigctl.runtime.reduce_logs import reduce_logs
 from rigctl.store.run import open_run
 from tests.report.recorded import record
+from tests.store.made import rows
 
 TYPED = '=HYPERLINK("x")\x07'
 
@@ -24,10 +23,9 @@ def test_samples_and_points_go_out_whole_and_text_stays_text(tmp_path, monkeypat
     assert rigctl("export", tmp_path).exit_code == 0
     out, samples = tmp_path / "export", run.samples()
     assert (out / "points.csv").read_bytes() == (tmp_path / "points.csv").read_bytes()
-    with (out / "samples.csv").open(encoding="utf-8", newline="") as file:
-        rows = list(csv.DictReader(file))
-    assert [float(row["top (K)"]) for row in rows] == samples.values["top"].tolist()
-    assert [float(row["raw io.p (Pa)"]) for row in rows] == samples.raw["io.p"].tolist()
+    table = rows(out / "samples.csv")
+    assert [float(row["top (K)"]) for row in table] == samples.values["top"].tolist()
+    assert [float(row["raw io.p (Pa)"]) for row in table] == samples.raw["io.p"].tolist()
 
     book = openpyxl.load_workbook(out / "run.xlsx")
     times = [row[0] for name in ("samples", "samples 2") for row in list(book[name].values)[1:]]

@@ -1,4 +1,3 @@
-import csv
 import os
 import sqlite3
 import subprocess
@@ -17,7 +16,7 @@ from rigctl.store.finish import finish_run
 from rigctl.store.folder import new_folder
 from rigctl.store.journal import Journal
 from rigctl.store.run import open_run
-from tests.store.made import HEADER, point, record, sample
+from tests.store.made import HEADER, point, record, rows, sample
 
 WRITER = """
 import itertools, os, pathlib, sys
@@ -33,11 +32,6 @@ for n in itertools.count():
 def journal(tmp_path):
     with closing(Journal.create(tmp_path, HEADER)) as journal:
         yield journal
-
-
-def rows(path):
-    with path.open(encoding="utf-8", newline="") as file:
-        return list(csv.DictReader(file))
 
 
 @pytest.mark.parametrize("count", [1, 4321])
