@@ -17,7 +17,7 @@ from rigctl.spec.rig import Steady
 _BINS_IN_WINDOW = 20
 _LEAST_JUMP = 0.008
 """Of the level. Anything less is a supply that drifts."""
-_LEAST_CLIMB = 0.05
+_LEAST_CLIMB = 0.03
 """Between two plateaus that no jump separates."""
 _OFF = 0.001
 """Of the highest step."""
@@ -62,17 +62,18 @@ def find_steps(
         return [HeaterStep(slice(0, len(times)), np.nan, False)]
     period = usual_period(times)
     width = max(criteria.window / _BINS_IN_WINDOW, period)
-    drive = _despiked(drive)
+    raw = _bridged(drive)
+    drive = _despiked(raw)
     bins = _binned(times, drive, width)
-    cuts = _without_blips(_jumps(bins, drive, criteria), times, drive, width, criteria)
+    cuts = _without_blips(_jumps(bins, drive, criteria), times, raw, width, criteria)
 
     slow = list(_between_plateaus(bins, cuts, criteria.window, 0.0))
     if not np.isnan(pressure).all():
-        levels = _binned(times, _despiked(pressure), width)
+        levels = _binned(times, _despiked(_bridged(pressure)), width)
         slow += _between_plateaus(
             levels, sorted([*cuts, *slow]), criteria.window, criteria.pressure
         )
-    spans = [slice(*pair) for pair in pairwise(sorted({*cuts, *slow}))]
+    spans = [_trimmed(times, *pair, width, period) for pair in pairwise(sorted({*cuts, *slow}))]
 
     tails = [_tail(times, drive, rows, criteria.window / 5) for rows in spans]
     highest = max(float(np.median(tail)) for tail in tails)
@@ -82,11 +83,22 @@ def find_steps(
     ]
 
 
-def _despiked(values: Floats) -> Floats:
-    """The median of each three, which keeps an edge sharp. A failed reading is bridged."""
+def _trimmed(times: Floats, first: int, stop: int, width: float, period: float) -> slice:
+    """A few rows between a pause and a jump are the opening of the next run."""
+    near = max(first, int(np.searchsorted(times, times[stop - 1] - width)) - 1)
+    pauses = np.flatnonzero(np.diff(times[near:stop]) > max(width, 5 * period))
+    return slice(first, near + int(pauses[0]) + 1 if pauses.size else stop)
+
+
+def _bridged(values: Floats) -> Floats:
+    """A failed reading is no step, so here alone the one before stands in for it."""
     known = np.isfinite(values)
-    latest = np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))
-    padded = np.pad(values[latest], 1, mode="edge")
+    return values[np.maximum.accumulate(np.where(known, np.arange(len(values)), known.argmax()))]
+
+
+def _despiked(values: Floats) -> Floats:
+    """The median of each three, which keeps an edge sharp."""
+    padded = np.pad(values, 1, mode="edge")
     before, here, after = padded[:-2], padded[1:-1], padded[2:]
     return np.maximum(np.minimum(before, here), np.minimum(np.maximum(before, here), after))
 
@@ -117,14 +129,16 @@ def _jumps(bins: _Bins, drive: Floats, criteria: Steady) -> list[int]:
         np.pad(motion, _BINS_IN_WINDOW, mode="reflect"), 2 * _BINS_IN_WINDOW + 1
     )
     noise = np.maximum(
-        8 * np.quantile(around, 0.4, axis=1), 2.5 * np.median(_before(bins.ripple, 5), axis=1)
+        5 * np.quantile(around, 0.7, axis=1), 2.5 * np.median(_before(bins.ripple, 5), axis=1)
     )
     least = np.maximum(_LEAST_JUMP * np.abs(level), criteria.power_resolution)
     threshold = np.maximum(np.maximum(least, noise), 1e-4 * np.abs(level).max())
     calm = np.maximum(motion, _before(motion, 2).max(axis=1))
+    # Where the drive goes on moving, only a plain break from calm counts: a swing starts gently.
+    goes_on = np.roll(motion, -3) > change / 4
     cuts = []
-    for index in np.flatnonzero(change > np.maximum(threshold, 6 * calm)):
-        first, stop = row[index + 1], row[min(index + 3, len(level))]
+    for index in np.flatnonzero(change > np.maximum(threshold, 4 * calm) * (1 + 4 * goes_on)):
+        first, stop = row[index + 1], row[min(int(index) + 3, len(level))]
         apart = np.abs(drive[first:stop] - level[index])
         stays = np.flatnonzero(apart <= max(threshold[index] / 2, 3 * bins.ripple[index]))
         left = np.flatnonzero(apart > change[index] / 2)
@@ -143,22 +157,35 @@ def _without_blips(
 ) -> list[int]:
     """The rows at which steps start, and the end. A kick belongs to the step that it opens."""
     edges = [0, *jumps, len(times)]
-    cuts, levels = [0], [np.nan]
+    cuts, before, held = [0], drive[:1], np.nan
     for first, stop, beyond in zip(edges, edges[1:], [*edges[2:], None], strict=False):
         length = times[min(stop, len(times) - 1)] - times[first]
-        level = float(np.median(_tail(times, drive, slice(first, stop), criteria.window / 5)))
+        tail = _tail(times, drive, slice((first + stop) // 2, stop), criteria.window)
+        level = _despiked(tail).mean()
         if beyond is not None and length < criteria.window:
             settled = np.median(drive[(stop + beyond) // 2 : beyond])
             early = drive[stop : min(beyond, np.searchsorted(times, times[stop] + 3 * width))]
             sliding = abs(early[len(early) // 2] - settled) > 0.2 * abs(level - settled)
             if length < 2 * width or (sliding and length < criteria.window / 2):
                 continue
-        if abs(level - levels[-1]) <= max(_LEAST_JUMP * abs(level), criteria.power_resolution):
+        scatter = max(map(_scatter, (before, tail)))
+        same = max(_LEAST_JUMP * abs(level), criteria.power_resolution, 2 * scatter)
+        # After a dropout the drive takes up where it left off, wherever it drifts later.
+        opening = drive[first : min(stop, np.searchsorted(times, times[first] + criteria.window))]
+        resumes = first > cuts[-1] and np.abs(opening - held).mean() < same
+        if resumes or abs(level - held) <= same:
             cuts[-1] = stop
         else:
             cuts.append(stop)
-            levels.append(level)
+        before, held = tail, level
     return cuts
+
+
+def _scatter(values: Floats) -> float:
+    """The noise of a sample, without a trend or a few spikes."""
+    steps = np.sort(np.abs(np.diff(values)))
+    steps = steps[: len(steps) - len(steps) // 10]
+    return float(np.sqrt(np.mean(steps**2))) if steps.size else 0.0
 
 
 def _between_plateaus(bins: _Bins, cuts: list[int], window: float, band: float) -> Iterator[int]:
@@ -167,14 +194,21 @@ def _between_plateaus(bins: _Bins, cuts: list[int], window: float, band: float) 
         if stop - first < 4:
             continue
         levels = bins.level[first:stop]
-        noise = float(np.median(np.abs(np.diff(levels))))
+        noise = float(np.quantile(np.abs(np.diff(levels)), 0.6))
         ripple = float(np.median(bins.ripple[first:stop]))
-        end, held = 0, np.nan
+        end, held, wander = 0, np.nan, 0.0
         for start, after in _flat_runs(levels.tolist(), max(4 * noise, band)):
             if bins.time[first + after - 1] - bins.time[first + start] < 0.85 * window:
                 continue
             level = float(np.median(levels[start:after]))
-            if abs(level - held) > max(_LEAST_CLIMB * abs(held), 8 * max(ripple, noise), 3 * band):
+            thirds = [
+                np.median(part) for part in np.array_split(levels[start:after], 3) if part.size
+            ]
+            if np.ptp(thirds) > max(2 * _LEAST_JUMP * abs(level), 1.5 * noise, 2 * band):
+                # The turn of a slow swing, not a plateau.
+                continue
+            unrest = max(4 * ripple, 5 * noise, 6 * wander, 6 * (wander := float(np.ptp(thirds))))
+            if abs(level - held) > max(_LEAST_CLIMB * abs(held), unrest, 3 * band):
                 yield int(bins.row[first + end])
             # The run's last bins may already be on the ramp.
             near = np.abs(levels[start:after] - level) <= max(3 * noise, band, 0.002 * abs(level))

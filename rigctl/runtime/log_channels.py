@@ -12,7 +12,7 @@ from rigctl.physics.errors import InputError
 from rigctl.physics.sensors import RTDS
 from rigctl.spec.quantities import si_unit
 from rigctl.spec.rig import Channel, Rig
-from rigctl.spec.text import quoted, suggest
+from rigctl.spec.text import quoted
 from rigctl.spec.units import same_dimension
 from rigctl.store.logs import Column, Log
 from rigctl.store.logs.aligning import resample
@@ -53,24 +53,15 @@ def log_channels(log: Log, rig: Rig, needed: Collection[str] = ()) -> Readings:
                 gauges.append(channel.source)
         except InputError as error:
             mistakes.append(f"channels.{name}: {error}")
-    if not mistakes:
-        converter = Converter(replace(rig, channels=channels))
-        for source in gauges:
-            named = isinstance(rig.barometer, str)
-            barometer = (
-                converter.convert_columns(inputs).get(str(rig.barometer))
-                if named
-                else rig.barometer
-            )
-            inputs[source] = inputs[source] + (np.nan if barometer is None else barometer)
-            if barometer is None:
-                mistakes.append(f"channels.{rig.barometer}: a gauge pressure needs its column")
-        values = converter.convert_columns(inputs)
-        mistakes += [
-            f"channels.{name}: the log lacks its cold junction or its barometer"
-            for name in needed
-            if name not in values and name not in absent
-        ]
+    converter = Converter(replace(rig, channels=channels))
+    for source in gauges:
+        inputs[source] = inputs[source] + _atmosphere(rig, converter, inputs)
+    values = converter.convert_columns(inputs)
+    mistakes = mistakes or [
+        f"channels.{name}: the log lacks its cold junction or its barometer"
+        for name in needed
+        if name not in values or (channels[name].source in gauges and rig.barometer in absent)
+    ]
     if mistakes:
         raise InputError("\n  ".join([f"{log.origin} does not fit {rig.origin}:", *mistakes]))
     if absent:
@@ -81,6 +72,12 @@ def log_channels(log: Log, rig: Rig, needed: Collection[str] = ()) -> Readings:
         )
     sources = {channel.source for channel in rig.channels.values()}
     return Readings(values, {key: x for key, x in inputs.items() if key in sources}, notes)
+
+
+def _atmosphere(rig: Rig, converter: Converter, inputs: dict[str, Array]) -> Array | float:
+    if isinstance(rig.barometer, str):
+        return converter.convert_columns(inputs).get(rig.barometer, np.nan)
+    return rig.barometer or np.nan
 
 
 def raw_units(rig: Rig) -> dict[str, str]:
@@ -105,9 +102,8 @@ def _column_for(log: Log, name: str, channel: Channel, needed: bool) -> Column |
     wanted = channel.column or name
     if (column := log.find(wanted)) or not (needed or channel.column):
         return column
-    hint = suggest(wanted, (each.header for each in log.columns))
-    how = "" if channel.column else ' Name its column with column = "...".'
-    raise InputError(f"no column of numbers is called {quoted(wanted)}; {hint}{how}")
+    how = "" if channel.column else f' (or give {name} its column, with column = "...")'
+    raise InputError(f"the log has {log.lacks(wanted)}{how}")
 
 
 def _raw_kind(channel: Channel, rig: Rig) -> str:

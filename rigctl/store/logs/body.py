@@ -96,8 +96,8 @@ def fill(
         cells = list(chain.from_iterable(stretch))
         for i, reader in readers.items():
             values[i].frombytes(reader.read(cells[i::width]).tobytes())
-        for i, column in stamps.items():
-            column.add(cells[i::width])
+        for i, clock in stamps.items():
+            clock.add(cells[i::width])
         for i, text in kept.items():
             text += map(str.strip, cells[i::width])
         stretch = list(islice(rows, count))

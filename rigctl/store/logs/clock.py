@@ -31,7 +31,8 @@ def find_times(sheet: Sheet, settings: LogFormat) -> Times:
         if interval:
             origin = "the setting `interval`" if settings.interval else "the preamble"
             times = Times(
-                np.arange(sheet.rows) * interval, f"a step of {interval:g} s, from {origin}"
+                np.arange(sheet.rows, dtype=np.float64) * interval,
+                f"a step of {interval:g} s, from {origin}",
             )
         elif (first := _unnamed_time(sheet)) is not None:
             sheet.notes.append("the first column has no name, and is taken for the time")
@@ -64,7 +65,7 @@ def _chosen(sheet: Sheet, settings: LogFormat) -> Times:
             return _from_stamp_columns(sheet, [stamps, *sheet.stamps], settings)
     if column := find_column(sheet.columns, wanted):
         return _from_numbers(column, settings, sheet.notes)
-    headers = [each.header for each in (*sheet.stamps, *sheet.columns)]
+    headers = [each.header for each in sheet.stamps] + [each.header for each in sheet.columns]
     raise InputError(f"it has no time column {quoted(wanted)}; {suggest(wanted, headers)}")
 
 
@@ -73,7 +74,12 @@ def _found(sheet: Sheet, settings: LogFormat) -> Times | None:
     if not sheet.stamps:
         if elapsed is None:
             return None
-        return _with_day_fraction(sheet, elapsed) or _from_numbers(elapsed, settings, sheet.notes)
+        if not elapsed.unit and not (elapsed.values > 1).any():
+            source = f"the column {quoted(elapsed.header)}"
+            fraction = Times(elapsed.values * DAY, source, used=(elapsed.position,))
+            if (times := _on_serial_days(sheet, fraction)).dated:
+                return times
+        return _from_numbers(elapsed, settings, sheet.notes)
     rising = elapsed is not None and _rises(elapsed)
     try:
         times = _from_stamp_columns(sheet, sheet.stamps, settings)
@@ -107,13 +113,15 @@ def _from_stamp_columns(sheet: Sheet, stamps: list[Stamps], settings: LogFormat)
     times = from_stamps(days, clock or (None if days else stamps[0]), settings.dates, sheet.notes)
     if times.origin and times.origin.year <= 1904:
         times = times._replace(origin=None)
+    if not times.dated:
+        times = _on_serial_days(sheet, times)
     # Graphtec and Yokogawa give the part of a second in the next column.
     after = (clock or stamps[0]).position + 1
     for column in sheet.columns:
         scale = {"ms": 1e-3, "msec": 1e-3, "sec": 1.0}.get(fold(column.name))
         if scale and column.position == after and not (column.values * scale >= 1).any():
             part = np.nan_to_num(column.values) * scale
-            return times._replace(seconds=times.seconds + part, used=(after,))
+            return times._replace(seconds=times.seconds + part, used=(*times.used, after))
     return times
 
 
@@ -144,7 +152,7 @@ def _likeness(column: Column) -> int:
     if not named and not (in_time and rises and (column.unit or len(column.name) > 1)):
         return 0
     varies = len(column.values) == 1 or np.nanmin(column.values) < np.nanmax(column.values)
-    return varies * (4 * rises + 2 * named + in_time)
+    return 4 * rises + 2 * named + in_time if varies else 0
 
 
 def _unnamed_time(sheet: Sheet) -> Column | None:
@@ -156,16 +164,16 @@ def _unnamed_time(sheet: Sheet) -> Column | None:
     return None if counts else first
 
 
-def _with_day_fraction(sheet: Sheet, clock: Column) -> Times | None:
-    """A spreadsheet's date and time columns, both shown as plain numbers."""
+def _on_serial_days(sheet: Sheet, clock: Times) -> Times:
+    """Adds a spreadsheet's date column that is shown as plain numbers."""
     for days in sheet.columns:
-        if fold(days.name) == "date" and days is not clock and not clock.unit:
-            whole = (days.values % 1 == 0) & (days.values > 3e4) & (days.values < 7e4)
-            if whole.all() and not (clock.values > 1).any():
-                source = f"the columns {quoted(days.header)} and {quoted(clock.header)}"
-                seconds = np.round((days.values + clock.values) * DAY, 3)
-                return Times(seconds, source, _EXCEL, True, (days.position, clock.position))
-    return None
+        if fold(days.name) in ("date", "datum") and days.position not in clock.used:
+            serial = days.values[~np.isnan(days.values)]
+            if serial.size and ((serial % 1 == 0) & (serial > 3e4) & (serial < 7e4)).all():
+                seconds = np.round(days.values * DAY + clock.seconds % DAY, 3)
+                source = f"{clock.source}, and {quoted(days.header)} as Excel's serial days"
+                return Times(seconds, source, _EXCEL, True, (*clock.used, days.position))
+    return clock
 
 
 def _from_numbers(column: Column, settings: LogFormat, notes: list[str]) -> Times:

@@ -37,7 +37,7 @@ class Text:
         self.ended = True
         lines = self._lines()
         head = _take(lines, limits.SAMPLE_ROWS)
-        if any("\0" in line for line in head[:20]):
+        if len(re.findall(r"[\0-\x08]", "".join(head[:50]))) > 3 + sum(map(len, head[:50])) / 50:
             raise InputError("it is not a text file, an xlsx workbook or a TDMS file")
         self.separator = _declared(head) or _separator(head)
         self._all = chain(head, lines)

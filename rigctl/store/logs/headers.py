@@ -8,6 +8,7 @@ from rigctl.spec.quantities import Unit, parse_unit
 from rigctl.spec.units import tidy
 
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
+_WIDE = str.maketrans("（）［］【】／", "()[][]/")
 _SEPARATOR = re.compile(r"\s*[/,]\s*|\s+in\s+|\s+|(?=°)")
 _STATISTIC = re.compile(r"(?i)\s+(?:ave|avg|average|mean)\.?$")
 _NO_UNIT = {"", "-", "na", "n/a", "none"}
@@ -26,7 +27,7 @@ def known_unit(text: str | None) -> Unit | None:
 
 def unit_cell(cell: str) -> str | None:
     """The unit in a row of units, without its brackets."""
-    cell = cell.strip()
+    cell = cell.translate(_WIDE).strip()
     if match := _BRACKETS.fullmatch(cell[:100]):
         cell = match[1].strip()
     return None if cell.casefold() in _NO_UNIT else cell
@@ -43,7 +44,7 @@ def split_headers(headers: Sequence[str]) -> list[tuple[str, str | None]]:
 
 
 def split_header(header: str) -> tuple[str, str | None]:
-    header = " ".join(header.split())
+    header = " ".join(header.translate(_WIDE).split())
     if len(header) > 200:
         return header, None
     brackets = list(_BRACKETS.finditer(header))

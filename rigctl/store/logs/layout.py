@@ -26,7 +26,8 @@ class Layout:
     """The index of the header's first row."""
     first: int
     """The index of the first row of data."""
-    named: bool = True
+    named: int
+    """How many columns the header reaches over; 0 if there is none."""
 
     @property
     def key(self) -> int:
@@ -51,7 +52,7 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
         earlier = (i for i in range(first) if _fits(kinds[i], shape, strictly=True))
         blank = [""] * len(shape)
         first = next(earlier, first)
-        return Layout(blank, blank, shape, first, first, named=False)
+        return Layout(blank, blank, shape, first, first, named=0)
     names, units = _names_and_units([rows[i] for i in stack], shape)
     top = stack[0]
     # An earlier copy of the header stands over a run too short to have been noticed.
@@ -65,6 +66,7 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
         shape + ["empty"] * (width - len(shape)),
         top,
         last + 1,
+        len(names),
     )
 
 
@@ -78,7 +80,7 @@ def is_data(row: Row, layout: Layout) -> bool:
 
 def bare(row: Row) -> Row:
     """A header without its padding or a comment's sign."""
-    cells = [" ".join(cell.replace("\ufeff", "").split()) for cell in row]
+    cells = [" ".join(re.sub("[\0\ufeff]", "", cell).split()) for cell in row]
     if cells and len(cells[0]) > 1:
         cells[0] = cells[0].lstrip("#%").strip()
     return cells
@@ -108,7 +110,7 @@ def _blocks(kinds: Sequence[Sequence[Kind]]) -> Iterator[list[int]]:
     for index, row in enumerate(kinds):
         if not any(kind != "empty" for kind in row):
             continue
-        here = next((i for i, kind in enumerate(row) if kind != "word"), None)
+        here = next((i for i, kind in enumerate(row) if kind in _VALUES), None)
         if block and (here != lead or not _count(row)):
             yield block
             block = []
@@ -148,8 +150,15 @@ def _fits(row: Sequence[Kind], shape: Sequence[Kind], strictly: bool = False) ->
     if strictly:
         return len(row) == len(shape) and _count(met) == _count(shape)
     if row[key] == shape[key]:
-        return len(row) > 1 or len(shape) == 1
-    return row[key] != "number" and "word" not in met and any(kind in _VALUES for kind in row)
+        labelled = row[0] == "word" and shape[0] == "number"
+        return not labelled and (len(row) > 1 or len(shape) == 1)
+    # Its key is missing. In a table that starts with words, so may every number be.
+    worded = shape[0] == "word" and len(row) == len(shape) and "word" in row[:key]
+    return (
+        row[key] in ("empty", "marker")
+        and "word" not in met
+        and (worded or any(kind in _VALUES for kind in row))
+    )
 
 
 def _header_rows(rows: Sequence[Row], shape: Sequence[Kind], first: int) -> list[int]:

@@ -10,7 +10,7 @@ import numpy as np
 from rigctl.physics.errors import InputError
 from rigctl.store.logs.aligning import resample
 from rigctl.store.logs.body import Sheet
-from rigctl.store.logs.layout import Layout, Row
+from rigctl.store.logs.layout import Layout, Row, bare
 from rigctl.store.logs.numbers import Kind
 from rigctl.store.logs.preamble import stated_start
 from rigctl.store.logs.table import Array
@@ -33,11 +33,13 @@ def lvm_rows(rows: Iterator[Row], sheet: Sheet) -> tuple[Layout, list[Row], Iter
         if key == "X_Value":
             break
         segment[key] = row[1:]
-    headers = [cell.strip() for cell in above[-1]]
+    headers = bare(above[-1])
     if (dimension := (segment.get("X_Dimension") or ["Time"])[0]).strip() not in ("Time", ""):
         raise InputError(f"its X values are {dimension}, not time")
     units = (["s", *segment.get("Y_Unit_Label", [])] + [""] * len(headers))[: len(headers)]
-    kinds: list[Kind] = ["word" if header in ("Comment", "") else "number" for header in headers]
+    kinds: list[Kind] = [
+        "word" if header.startswith("Comment") or not header else "number" for header in headers
+    ]
     sheet.preamble = [f"{key}\t{segment[key][0]}" for key in ("Date", "Time") if segment.get(key)]
     steps = {
         step
@@ -46,7 +48,7 @@ def lvm_rows(rows: Iterator[Row], sheet: Sheet) -> tuple[Layout, list[Row], Iter
     }
     if len(steps) > 1 and headers.count("X_Value") == 1:
         sheet.notes.append("its channels state different steps; all are timed by the first's")
-    layout = Layout(headers, units, kinds, len(above) - 1, len(above))
+    layout = Layout(headers, units, kinds, len(above) - 1, len(above), len(headers))
     return layout, above, _timed(rows, segment, units)
 
 
@@ -113,7 +115,9 @@ def drop_other_clocks(sheet: Sheet) -> None:
                 replace(column, values=resample(own.values, column.values, clocks[0].values))
             )
             sheet.notes.append(f'"{column.header}" is interpolated onto the first channel\'s times')
-    sheet.columns = [c for c in kept if c.header != "Comment" or c.missing < sheet.rows]
+    sheet.columns = [
+        c for c in kept if not c.header.startswith("Comment") or c.missing < sheet.rows
+    ]
 
 
 def _same_steps(own: Array, first: Array) -> bool:

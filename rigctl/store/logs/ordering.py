@@ -32,11 +32,12 @@ def in_order(
         pieces = np.count_nonzero(np.diff(order) != 1)
         scattered = back.size > max(3, steps.size / 5) or not (steps > 0).any()
         restarts = not times.dated and np.isin(rows[back + 1], joins).any()
-        if not restarts and (scattered or pieces <= 3 * back.size):
+        hour = times.dated & (np.abs(steps[back] + 3600) <= 2 * usual) & (usual < 900)
+        hour &= seconds[back] % DAY <= 4 * 3600
+        if not (restarts or hour.all()) and (scattered or pieces <= 3 * back.size):
             seconds, rows, moved = seconds[order], rows[order], True
             notes.append("the rows are not in order of time, and have been sorted")
         else:
-            hour = times.dated & (np.abs(steps[back] + 3600) <= 2 * usual) & (usual < 900)
             shift = np.zeros(len(seconds))
             shift[back + 1] = np.where(hour, 3600.0, usual - steps[back])
             seconds = seconds + np.cumsum(shift)

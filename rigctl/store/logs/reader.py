@@ -19,7 +19,7 @@ from rigctl.store.logs.delimited import SEPARATORS, Text
 from rigctl.store.logs.layout import Row, find_layout
 from rigctl.store.logs.lvm import drop_other_clocks, is_lvm, lvm_rows
 from rigctl.store.logs.ordering import in_order
-from rigctl.store.logs.sifting import Sieve
+from rigctl.store.logs.sifting import TOO_WIDE, Sieve
 from rigctl.store.logs.table import Log, Table
 from rigctl.store.logs.tdms import read_tdms
 from rigctl.store.logs.workbook import workbook_rows
@@ -151,6 +151,8 @@ def _tabulate(
         layout, above, rows = found, head[: found.first], chain(head[found.first :], rows)
         lines = ("\t".join(cell.strip() for cell in row).strip() for row in above[: layout.top])
         sheet.preamble = [line for line in lines if line]
+        if text and layout.named and "number" in layout.kinds[layout.named :]:
+            raise InputError(f"from line {layout.first + 1} on, rows have {TOO_WIDE}")
         if not layout.named:
             sheet.notes.append('it has no header, so its columns are "column 1", "column 2" ...')
     separator = text.separator if text else ""

@@ -11,6 +11,10 @@ from rigctl.store.logs.headers import fold, known_unit, split_header, unit_cell
 from rigctl.store.logs.layout import Layout, Row, bare, is_comment, is_data
 from rigctl.store.logs.numbers import kind_of
 
+TOO_WIDE = (
+    "more numbers than the header has names; name every column, and if commas are both the "
+    "separator and part of the numbers, export it again with semicolons or tabs"
+)
 _SUMMARY = re.compile(r"(?i)\W*(?:total|sum|mean|average|avg|min|max|std|stdev|median)\W*")
 
 
@@ -25,7 +29,7 @@ class Sieve:
         self._known = {tuple(_folded(row)) for row in above[layout.top :]}
         self._preamble = {fold(row[0]) for row in above[: layout.top] if row} - {""}
         self._order: list[int] | None = None
-        self._odd: dict[str, list[tuple[int, Row]]] = {}
+        self._odd: dict[str, list[int]] = {}
         self._count = 0
 
     def rows(self, rows: Iterable[Row], ended: Callable[[], bool]) -> Iterator[Row]:
@@ -51,8 +55,8 @@ class Sieve:
             if held is not None:
                 joined = bool(between) and any(self._is_header(other) for _, other in between)
                 if joined and _is_cut(held, recent):
-                    self._remark("cut short and left out", held_line, held)
-                elif fitted := self._fitted(held, held_line, recent):
+                    self._remark("cut short and left out", held_line)
+                elif fitted := self._fitted(held, held_line):
                     self._count += 1
                     yield fitted
                 recent.append(held)
@@ -63,8 +67,8 @@ class Sieve:
         if held is not None:
             last = self._is_text and not between
             if last and (_is_cut(held, recent) or (not ended() and _ends_early(held, recent))):
-                self._remark("cut short and left out", held_line, held)
-            elif fitted := self._fitted(held, held_line, recent):
+                self._remark("cut short and left out", held_line)
+            elif fitted := self._fitted(held, held_line):
                 self._count += 1
                 yield fitted
         self._account_for(between, more=False)
@@ -83,20 +87,20 @@ class Sieve:
             return row
         return [row[i] if i < len(row) else "" for i in self._order]
 
-    def _fitted(self, row: Row, line: int, recent: deque[Row]) -> Row | None:
+    def _fitted(self, row: Row, line: int) -> Row | None:
         width = len(self._layout.headers)
         if len(row) > width:
             if self._is_text and any(kind_of(cell) == "number" for cell in row[width:]):
-                self._remark("wider than the header and left out", line, row)
+                self._remark("wider than the header and left out", line)
                 return None
             row = row[:width]
         elif len(row) < width:
             lost = "number" in self._layout.kinds[len(row) :]
             if self._spaces and lost:
-                self._remark("short of a cell, with no telling which, and left out", line, row)
+                self._remark("short of a cell, with no telling which, and left out", line)
                 return None
             if lost and self._is_text:
-                self._remark("short of cells, which count as missing", line, row)
+                self._remark("short of cells, which count as missing", line)
             row = row + [""] * (width - len(row))
         if self._order is not None:
             row = self._in_order(row)
@@ -124,7 +128,7 @@ class Sieve:
             expected = joined and (more or fold(row[0]) in self._preamble)
             ruled = not re.search(r"\w", "".join(row))
             if not (expected or ruled or self._is_header(row) or is_comment(row)):
-                self._remark("not data and left out", line, row)
+                self._remark("not data and left out", line)
 
     def _is_other_header(self, row: Row, joined: bool) -> bool:
         cells = [cell for cell in bare(row) if cell]
@@ -137,20 +141,16 @@ class Sieve:
         alike = sum(fold(name) in names or bool(known_unit(unit)) for name, unit in parts)
         return 2 * alike >= len(cells)
 
-    def _remark(self, what: str, line: int, row: Row) -> None:
-        self._odd.setdefault(what, []).append((line, row if what not in self._odd else []))
+    def _remark(self, what: str, line: int) -> None:
+        self._odd.setdefault(what, []).append(line)
 
     def _report(self) -> None:
         for what, found in self._odd.items():
-            line = found[0][0]
+            line = found[0]
             if what.startswith("wider") and len(found) > max(1, self._count / 100):
-                raise InputError(
-                    f"line {line} and {len(found) - 1} more have more numbers than the header has "
-                    "columns; if commas are both the separator and part of the numbers, export it "
-                    "again with semicolons or tabs"
-                )
+                raise InputError(f"line {line} and {len(found) - 1} more have {TOO_WIDE}")
             if "left out" in what and len(found) > max(20, self._count):
-                raise InputError(f"most of its lines, from line {line} on, are {what[:-13]}")
+                raise InputError(f"from line {line} on, most lines would be {what}")
             others = f"and {len(found) - 1} more are" if len(found) > 1 else "is"
             self._sheet.notes.append(f"line {line} {others} {what}")
 

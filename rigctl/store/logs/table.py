@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from rigctl.physics.errors import InputError
 from rigctl.spec.quantities import Unit, parse_unit, with_article
-from rigctl.spec.text import quoted, suggest
+from rigctl.spec.text import nearest, quoted, suggest
 from rigctl.spec.units import same_dimension
 from rigctl.store.logs.headers import aliases, fold, split_header
 
@@ -78,8 +78,14 @@ class Table:
     def column(self, wanted: str) -> Column:
         if found := self.find(wanted):
             return found
-        hint = suggest(wanted, (column.header for column in self.columns))
-        raise InputError(f"{self.origin} has no column of numbers called {quoted(wanted)}; {hint}")
+        raise InputError(f"{self.origin} has {self.lacks(wanted)}")
+
+    def lacks(self, wanted: str) -> str:
+        """The words for a column that is not there, with the nearest that is."""
+        headers = {column.name: column.header for column in self.columns}
+        close = nearest(split_header(wanted)[0], headers)
+        hint = suggest(headers[close] if close else wanted, (c.header for c in self.columns))
+        return f"no column of numbers called {quoted(wanted)}; {hint}"
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
