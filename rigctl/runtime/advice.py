@@ -72,7 +72,7 @@ def advise(rig: Rig, plan: Plan | None = None) -> Advice:
     steps = plan.steps if plan else ()
     fluids = dict.fromkeys(step.fluid for step in steps) or {rig.fluid: None}
     reductions = {name: reduction_for(rig, name) for name in fluids}
-    warnings = [*_bare_chips(rig), *_shared_terminals(rig)]
+    warnings = [*_bare_chips(rig), *_shared_terminals(rig), *_droppable_limits(rig)]
     hottest = _hottest_steps(rig, steps, reductions)
     for name, reduction in reductions.items():
         pressures = [pool_pressure(rig, step.pressure) for _, step in hottest if step.fluid == name]
@@ -221,6 +221,16 @@ def _shared_terminals(rig: Rig) -> Iterator[str]:
     for name, channel in rig.channels.items():
         if (first := readers.setdefault(channel.source, name)) != name:
             yield f"The channels {first} and {name} both read {channel.source}."
+
+
+def _droppable_limits(rig: Rig) -> Iterator[str]:
+    hot = hot_channels(rig.section)
+    capped = [name for name in hot if name in rig.limits and rig.limits[name].max is not None]
+    if 0 < len(capped) < len(hot) and all(rig.channels[name].redundant for name in capped):
+        yield (
+            f"The section's only temperature limits are on {', '.join(capped)}, which may drop out "
+            "while the run goes on: give its other sensors a `max` too."
+        )
 
 
 def _plan_warnings(rig: Rig, plan: Plan) -> Iterator[str]:

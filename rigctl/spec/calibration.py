@@ -13,6 +13,8 @@ from rigctl.spec.fields import Format, Number, Tables, Text, member, own_kind, r
 from rigctl.spec.mistakes import FORMAT, Mistakes, Table, as_table, read_toml
 from rigctl.spec.quantities import difference_of, exact, si_unit, unit_of
 
+SIMULATED = "SIMULATED"
+"""Starts the note of a calibration that was made on the simulator."""
 _MAX_TERMS = 8
 
 

@@ -9,10 +9,9 @@ from rigctl.spec.plan import Drive
 from rigctl.spec.quantities import parse, show
 from rigctl.spec.read_control import outside_limit, within
 from rigctl.spec.read_section import hot_channels
+from rigctl.spec.reducing import ATMOSPHERE
 from rigctl.spec.rig import Limit, Rig
 from rigctl.spec.text import quoted
-
-ATMOSPHERE = 101325.0
 
 
 def pool_pressure(rig: Rig, pressure: float | None) -> float:

@@ -148,7 +148,7 @@ def _flag(typed: object) -> bool:
 
 def _format(typed: object) -> int:
     if isinstance(typed, bool) or typed != FORMAT:
-        raise InputError(f"write format = {FORMAT}")
+        raise InputError(f"write format = {FORMAT}, without quotes")
     return FORMAT
 
 

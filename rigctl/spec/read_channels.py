@@ -152,6 +152,7 @@ def _resolve(
         table.unit,
         sensor,
         scale=scale,
+        scale_from=table.scale.raw[0][1].kind if table.scale else None,
         gauge=gauge,
         redundant=table.redundant,
         fails_below=fails_below,

@@ -34,6 +34,7 @@ Found = Iterator[tuple[str, str]]
 _WARMED = ("temperature", "pressure", "heat flux")
 # A bath left no warmer than a laboratory heats nothing that the room would not.
 _ROOM_TEMPERATURE = 298.15
+_RANGES = {"current": '["4 mA", "20 mA"]', "temperature": '["10 degC", "60 degC"]'}
 _SUPPLY_TERMINALS = ("voltage_setpoint", "current_limit", "output")
 
 
@@ -99,7 +100,7 @@ def read_output(
         span = sorted(end * source.scale + source.offset for end in found[1].span)
     ends = table.range or {"switch": (0.0, 1.0), "fraction": (0.0, 1.0)}.get(source.kind)
     if not ends or ends[0] == ends[1]:
-        example = f'["{show(300, source.kind)}", "{show(350, source.kind)}"]'
+        example = _RANGES.get(source.kind, f'["0 {found[1].unit}", "10 {found[1].unit}"]')
         mistakes.add(f"{key}.range", f"give no effort and full effort, such as range = {example}")
         return None
     warms = any(loop.raises == name and loop.kind in _WARMED for loop in loops.values())

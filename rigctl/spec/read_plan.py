@@ -28,7 +28,7 @@ class DegasTable(Table):
 
 class PlanFile(Table):
     format: Format | None = None
-    name: Word | None = None
+    name: Text = ""
     operator: Text = ""
     specimen: Text = ""
     timeout: Time = Plan.timeout

@@ -13,6 +13,7 @@ from rigctl.spec.fields import (
     Flag,
     Format,
     Tables,
+    Text,
     Time,
     Word,
     between,
@@ -55,7 +56,7 @@ ReadFile = Callable[[str], str | None]
 
 class RigFile(Table):
     format: Format | None = None
-    name: Word | None = None
+    name: Text = ""
     fluid: Word | None = None
     period: Annotated[float, between("time", 0.01, 3600)] = Rig.period
     stale_after: Time | None = None

@@ -54,6 +54,8 @@ class Channel:
     bias: Bias = field(default_factory=Bias)
     redundant: bool = False
     """It may drop out without a trip."""
+    scale_from: str | None = None
+    """The kind of the raw reading that `scale` takes."""
     fails_below: float | None = None
     """A raw reading under this is a broken wire, as on a 4-20 mA loop."""
 

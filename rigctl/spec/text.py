@@ -2,6 +2,7 @@
 
 import codecs
 import difflib
+import locale
 import re
 from collections.abc import Iterable
 
@@ -15,14 +16,24 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SAMPLE = 1 << 16
-# Code pages that write °, ±, µ and ² with other bytes than Windows' single-byte ones do.
-_OTHER_PAGES = ("cp932", "gb18030", "cp949", "cp950", "cp850", "mac_roman")
+_FOREIGN_PAGES = ("cp1251", "cp1253", "cp932", "gbk", "cp949", "cp950")
 _SIGNS = re.compile(r"°[CF]|[℃℉]|\d ?± ?\d|[µμ]m\b|/c?m²")
+
+
+def _stray_byte(error: UnicodeError) -> tuple[str, int]:
+    """In UTF-8, a stray byte is most likely a Windows character that was pasted in."""
+    assert isinstance(error, UnicodeDecodeError)
+    stray = error.object[error.start : error.end]
+    return stray.decode("cp1252", "replace") if error.encoding == "utf-8" else "\ufffd", error.end
+
+
+_STRAY = "rigctl.stray"
+codecs.register_error(_STRAY, _stray_byte)
 
 
 def decode(data: bytes) -> str:
     """The text in UTF-8, -16 or -32, with or without a mark, or in a legacy code page."""
-    text = data.decode(encoding_of(data), errors="replace").lstrip("\ufeff")
+    text = data.decode(encoding_of(data), errors=_STRAY).lstrip("\ufeff")
     # A crash can leave zeros at the end of a file; anywhere else they mean that it is not text.
     text = text.rstrip("\0")
     if "\0" in text[:_SAMPLE]:
@@ -40,7 +51,12 @@ def encoding_of(data: bytes) -> str:
         return "utf-16-le" if odd > even else "utf-16-be"
     if data.isascii() or _decodes(data, "utf-8") is not None:
         return "utf-8"
-    return _code_page(b"\n".join(re.findall(rb"(?m)^.*[\x80-\xff].*$", head)) or head)
+    lines = b"\n".join(line for line in head.split(b"\n") if not line.isascii())
+    as_utf8 = lines.decode("utf-8", "replace")
+    strays = as_utf8.count("\ufffd")
+    if strays and len(re.findall(r"[^\0-\x7f\ufffd]", as_utf8)) >= 2 * strays:
+        return "utf-8"
+    return "utf-8" if lines and not strays else _code_page(lines)
 
 
 def _decodes(data: bytes, encoding: str) -> str | None:
@@ -53,21 +69,24 @@ def _decodes(data: bytes, encoding: str) -> str | None:
 
 def _code_page(lines: bytes) -> str:
     """Units decide first, since statistics on a few odd bytes can turn °C into anything."""
-
-    def signs(encoding: str) -> int:
-        return len(_SIGNS.findall(_decodes(lines, encoding) or ""))
-
-    best = max(("cp1252", *_OTHER_PAGES), key=signs)
-    if best != "cp1252":
-        return best
-    if not re.search(rb"[\xc0-\xff]{4}|(?:[\x81-\xfe][\x40-\xfe]){3}[\x81-\xbf]", lines):
-        return "cp1252"
+    signs = {
+        page: len(_SIGNS.findall(text))
+        for page in ("cp1252", *_FOREIGN_PAGES, "cp850", "mac_roman")
+        if (text := _decodes(lines, page)) is not None
+    }
+    fitting = [page for page, count in signs.items() if count == max(signs.values())]
+    # A file was most likely saved on a computer like this one.
+    if (own := codecs.lookup(locale.getencoding()).name) in fitting and own != "cp1252":
+        return own
+    foreign = [page for page in fitting if page in _FOREIGN_PAGES]
+    if not foreign or not re.search(rb"[\x81-\xfe]{4}|(?:[\x81-\x9f][\x40-\xfc]){2}", lines):
+        return fitting[0]
 
     from charset_normalizer import from_bytes
 
-    pages = ["cp1252", "cp1251", "cp1253", "cp1250", "cp932", "gb18030", "cp949", "cp950"]
-    guesses = (guess.encoding for guess in from_bytes(lines, cp_isolation=pages))
-    return next((page for page in guesses if signs(page) >= signs("cp1252")), "cp1252")
+    words = b" ".join(re.findall(rb"[^\s\"]*[\x80-\xff]{2}[^\s\"]*", lines))
+    guess = from_bytes(words, cp_isolation=foreign).best()
+    return guess.encoding if guess and guess.encoding in foreign else foreign[0]
 
 
 def nearest(word: str, choices: Iterable[str]) -> str | None:

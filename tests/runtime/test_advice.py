@@ -43,6 +43,7 @@ def test_missing_properties_are_named():
         ("expect a trip", {}, {"limits.top.max": "28 degC"}),
         ("no point can become steady", {"timeout": "1 min"}, {}),
         ("both read boards.0", {}, {"channels.bottom.from": "boards.0"}),
+        ("may drop out", {}, {"channels.top.redundant": True}),
         ("guessed", {"sweep.0.heat_flux": None, "sweep.0.voltage": "100 V"}, {}),
     ],
 )

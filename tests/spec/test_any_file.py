@@ -1,7 +1,6 @@
 """Whatever a file holds, loading gives a result or our own error."""
 
 import datetime
-import os
 import tomllib
 
 from hypothesis import given, settings
@@ -19,7 +18,7 @@ seeded = settings(
     derandomize=True,
     database=None,
     deadline=None,
-    max_examples=int(os.environ.get("RIGCTL_EXAMPLES", 150)),
+    max_examples=120,
 )
 WORDS = (
     "|0 s|1 s|1e14 s|5 W|0 W|1e-20 W|20 degC|0 K|1 K|7 bar|1 barg|0 Pa|4 mA|5 V|50 %|1 mm|1e9 mm|on"

@@ -167,11 +167,20 @@ def test_text_in_any_encoding(encoding):
     ("text", "encoding"),
     [
         ("Время;Температура стенки (°C);Давление насыщения\n", "cp1251"),
+        ('name = "Медная труба"\nd = "17.8 ± 0.01 mm"\n', "cp1251"),
+        ("时间,壁面温度 (℃),饱和压力\n", "gbk"),
+        ("시간,벽면 온도 (℃),포화 압력\n", "cp949"),
         ("時間,壁面温度 (℃),飽和圧力\n", "cp932"),
     ],
 )
 def test_text_in_other_alphabets(text, encoding):
     assert decode(text.encode(encoding)) == text
+
+
+def test_one_windows_byte_in_utf8_spoils_nothing_else():
+    assert (
+        decode("17.8 ± 0.01 mm, 0.4 µm".encode() + b" caf\xe9 ") == "17.8 ± 0.01 mm, 0.4 µm café "
+    )
 
 
 def test_a_binary_file_is_not_text():
