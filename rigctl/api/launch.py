@@ -48,6 +48,10 @@ class Rehearsal:
     seed: int = 0
     speed: float | None = None
     faults: tuple[str, ...] = ()
+    sized_for: Plan | None = None
+    """The plan to size the plant for, where a procedure runs in its place."""
+    test_gas: float | None = None
+    """The vessel holds no liquid, but a gas at this pressure."""
 
     def __post_init__(self) -> None:
         if self.speed is not None and not (isfinite(self.speed) and self.speed > 0):
@@ -80,7 +84,10 @@ class Session:
         self.rig, self.plan, self.rehearsal = rig, plan, rehearsal
         self.simulator = None
         if rehearsal:
-            self.simulator = Simulator(rig, rehearsal.seed, rehearsal.faults, plan)
+            sized_for = rehearsal.sized_for or plan
+            self.simulator = Simulator(rig, rehearsal.seed, rehearsal.faults, sized_for)
+            if rehearsal.test_gas:
+                self.simulator.plant.pressurise(rehearsal.test_gas)
         self.mailbox = Mailbox()
         self.signalled = False
         self.troubles: list[str] = []

@@ -5,12 +5,15 @@ import sys
 import typer
 
 from rigctl.cli import (
+    calibrate,
     check,
+    commission,
     export,
     fit,
     gui,
     init,
     inspect,
+    leak_test,
     live,
     predict,
     quick_coolprop,
@@ -18,6 +21,7 @@ from rigctl.cli import (
     report,
     run,
     sim,
+    tune,
 )
 from rigctl.physics.errors import InputError
 
@@ -31,6 +35,10 @@ app = typer.Typer(
 app.command()(run.demo)
 app.command()(init.init)
 app.command()(check.check)
+app.command()(commission.commission)
+app.command()(leak_test.leak_test)
+app.command()(calibrate.calibrate)
+app.command()(tune.tune)
 app.command()(run.run)
 app.command()(live.status)
 app.command()(live.stop)

@@ -1,0 +1,131 @@
+"""`rigctl calibrate`."""
+
+from dataclasses import replace
+from datetime import datetime
+from functools import partial
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from rigctl.cli import options
+from rigctl.cli.inspect import span
+from rigctl.cli.procedure import about, carry_out, require_folder_for, save, thermometers
+from rigctl.physics.errors import InputError
+
+if TYPE_CHECKING:
+    from rigctl.spec.calibration import Calibration
+    from rigctl.spec.rig import Rig
+
+_COPY = "calibration.toml"
+# K. Baths any closer say next to nothing of a slope.
+_APART = 2.0
+
+
+def calibrate(
+    rig: options.RigName,
+    reference: Annotated[
+        str | None,
+        typer.Option(metavar="CHANNEL", help="The one to trust (the liquid's best sensor)."),
+    ] = None,
+    channel: Annotated[
+        list[str] | None,
+        typer.Option("--channel", metavar="CHANNEL", help="Calibrate it (the section's sensors)."),
+    ] = None,
+    at: Annotated[
+        list[str] | None,
+        typer.Option(metavar="TEMPERATURE", help="Compare here. Repeat it for a polynomial."),
+    ] = None,
+    degree: Annotated[
+        int | None, typer.Option(metavar="N", min=1, max=4, help="The polynomial's (1).")
+    ] = None,
+    by_hand: Annotated[
+        bool, typer.Option("--by-hand", help="You set a bath to each --at; the rig only waits.")
+    ] = False,
+    timeout: Annotated[
+        str, typer.Option(metavar="SPAN", help="The longest wait at each temperature.")
+    ] = "3 h",
+    out: options.Out = None,
+    sim: options.Sim = False,
+    seed: options.Seed = None,
+    speed: options.Speed = None,
+    faults: options.Faults = None,
+    yes: options.Yes = False,
+) -> None:
+    """Calibrate thermometers against a reference, in an isothermal pool."""
+    rehearsal = options.rehearsal_from(sim, seed, speed, faults)
+    from rigctl.control.procedures import calibrating
+    from rigctl.runtime.loading import load_rig
+
+    loaded = load_rig(rig, calibrating=True)
+    named = thermometers(loaded, "--reference", () if reference is None else (reference,))
+    standard = named[0] if named else calibrating.default_reference(loaded)
+    chosen = thermometers(loaded, "--channel", channel or ()) or calibrating.pool_channels(loaded)
+    if not (names := tuple(name for name in dict.fromkeys(chosen) if name != standard)):
+        raise InputError(f"{standard} is the reference. Name another with --reference.")
+    temperatures = _temperatures(loaded, at or [], degree, by_hand)
+    path = Path(rig).parent / loaded.calibration_file if loaded.calibration_file else None
+    if path:
+        require_folder_for(path)
+    procedure = partial(
+        calibrating.calibrate,
+        comparison=calibrating.Comparison(
+            standard, names, bool(named), temperatures, degree or 1, by_hand
+        ),
+        timeout=span("--timeout", timeout) or 0.0,
+    )
+    status, found, folder = carry_out("Calibration", procedure, loaded, out, rehearsal, yes)
+    if found:
+        _record(loaded, found, path, folder, simulated=sim or loaded.simulated)
+    raise typer.Exit(status)
+
+
+def _temperatures(
+    rig: "Rig", typed: list[str], degree: int | None, by_hand: bool
+) -> tuple[float, ...]:
+    from rigctl.control.procedures.calibrating import check_reachable
+    from rigctl.spec.quantities import parse
+
+    with about("--at"):
+        temperatures = tuple(parse(text, "temperature") for text in typed)
+        for temperature in () if by_hand else temperatures:
+            check_reachable(rig, temperature)
+    if any(high - low < _APART for low, high in pairwise(sorted(temperatures))):
+        raise InputError(f"--at: the temperatures must be at least {_APART:g} K apart.")
+    if degree and len(temperatures) <= degree:
+        raise InputError(f"--degree {degree} needs at least {degree + 1} temperatures, by --at.")
+    return temperatures
+
+
+def _record(
+    rig: "Rig", found: "dict[str, Calibration]", path: Path | None, folder: Path, simulated: bool
+) -> None:
+    from rigctl.cli.terminal import say
+    from rigctl.spec.amending import calibrated_inline, with_calibrations
+    from rigctl.spec.calibration import SIMULATED
+    from rigctl.spec.text import decode
+
+    date = datetime.now().astimezone().isoformat(timespec="seconds")
+    mark = f"{SIMULATED}. " * simulated
+    found = {name: replace(it, date=date, note=mark + it.note) for name, it in found.items()}
+    kinds = {name: channel.kind for name, channel in rig.channels.items()}
+    save(folder / _COPY, with_calibrations("", _COPY, found, kinds))
+    if inline := sorted(calibrated_inline(rig.text) & found.keys()):
+        say(
+            f"The rig file itself calibrates {', '.join(inline)}. To use the new figures, move "
+            f"them there from {folder / _COPY}.",
+            loud=True,
+        )
+    if path is None:
+        say(
+            f"The rig names no calibration file. To use this one, copy {folder / _COPY} beside "
+            f'the rig file, and add calibration = "{_COPY}" under its `fluid`.'
+        )
+    elif found := {name: it for name, it in found.items() if name not in inline}:
+        # Read afresh: it may have been edited during the hours that a calibration can take.
+        earlier = decode(path.read_bytes()) if path.is_file() else ""
+        save(path, with_calibrations(earlier, str(path), found, kinds))
+        say(f"The calibration of {', '.join(found)} is in {path}")
+        if simulated:
+            say("These figures are SIMULATED: do not run real hardware with them.", loud=True)

@@ -1,0 +1,1 @@
+"""The procedures round a run: commissioning, tuning, calibration and the leak test."""
