@@ -122,6 +122,7 @@ def _templates() -> Environment:
     )
     helpers: dict[str, Any] = {
         "budget": _budget,
+        "cause": wording.cause,
         "describe": describe,
         "evidence": evidence,
         "hystereses": hystereses,

@@ -79,7 +79,8 @@ def _along(x: float, xs: Sequence[float], ys: Sequence[float]) -> float:
 def enhancements(subjects: Sequence[Subject]) -> Iterator[Comparison]:
     """Each series against the first one before it of the same fluid, pressure and direction.
 
-    In a later run, one that has no such match goes against the first run's nearest.
+    One of the same surface is preferred. In a later run, a series that has no such match goes
+    against the first run's nearest.
     """
     earlier: list[Series] = []
     for subject in subjects:
@@ -89,6 +90,8 @@ def enhancements(subjects: Sequence[Subject]) -> Iterator[Comparison]:
                 for other in earlier
                 if _same_pool(series, other) and other.direction == series.direction
             ]
+            surface = (series.specimen, series.roughness)
+            alike.sort(key=lambda other: (other.specimen, other.roughness) != surface)
             if not alike and subject is not subjects[0]:
                 alike = sorted(subjects[0].series, key=lambda other: not _same_pool(series, other))
             if alike:

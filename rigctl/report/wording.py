@@ -1,5 +1,6 @@
 """Numbers and endings as the report words them."""
 
+import re
 from collections import Counter
 from math import floor, isfinite, log10
 
@@ -12,7 +13,7 @@ _ENDINGS = {
     "stopped": ("warn", "Stopped by the operator"),
     "tripped": ("bad", "Tripped"),
     "failed": ("bad", "Failed"),
-    "died": ("bad", "The controller died, and these files were recovered"),
+    "died": ("bad", "The controller died"),
     None: ("warn", "Unfinished: still running, or its controller died"),
 }
 
@@ -51,6 +52,11 @@ def outcome(run: Run) -> tuple[str, str]:
         return "warn", f"{headline}, after a trip"
     doubtful = not run.points or any(point.status == "unsteady" for point in run.points)
     return "warn" if doubtful else tone, headline
+
+
+def cause(run: Run) -> str:
+    """Why it ended, less any words that only repeat the headline."""
+    return re.sub(rf"^{re.escape(outcome(run)[1])}(?:[.:] *|$)", "", run.reason)
 
 
 def tally(run: Run) -> str:

@@ -6,7 +6,7 @@ import pytest
 
 from rigctl.report.evidence import strips
 from rigctl.report.trace import thin
-from rigctl.report.wording import bounded, outcome
+from rigctl.report.wording import bounded, cause, outcome
 from rigctl.spec.records import Event
 from rigctl.spec.rig import Steady
 from tests.report.recorded import record
@@ -51,3 +51,5 @@ def test_a_run_that_was_resumed_after_a_trip_is_not_plainly_completed(tmp_path):
     assert outcome(run) == ("good", "Completed")
     run.events = [Event(1.0, "trip", "too hot")]
     assert outcome(run) == ("warn", "Completed, after a trip")
+    run.ending, run.reason = "tripped", "Tripped: too hot."
+    assert (outcome(run), cause(run)) == (("bad", "Tripped"), "too hot.")
