@@ -1,6 +1,7 @@
 """Raw readings to channel values: scale, sensor curve, barometer, calibration, in that order."""
 
 from collections.abc import Callable, Mapping
+from functools import reduce
 from graphlib import TopologicalSorter
 from math import inf, nan
 from typing import Any
@@ -81,20 +82,16 @@ def _conversion(channel: Channel, rig: Rig, arrays: bool) -> Conversion | None:
         steps.append(_absolute(nan if rig.barometer is None else rig.barometer))
     if channel.calibration != (0.0, 1.0):
         steps.append(_calibration(channel.calibration, channel.calibration_origin))
-    if len(steps) < 2:
-        return steps[0] if steps else None
+    return reduce(_in_turn, steps) if steps else None
 
-    def in_turn(value: Any, raw: Mapping[str, Any], values: Mapping[str, Any]) -> Any:
-        for step in steps:
-            value = step(value, raw, values)
-        return value
 
-    return in_turn
+def _in_turn(first: Conversion, then: Conversion) -> Conversion:
+    return lambda value, raw, values: then(first(value, raw, values), raw, values)
 
 
 def _scale(ends: tuple[float, float], to: tuple[float, float]) -> Conversion:
     start, base, slope = ends[0], to[0], (to[1] - to[0]) / (ends[1] - ends[0])
-    return lambda reading, *_: base + (reading - start) * slope
+    return lambda reading, raw, values: base + (reading - start) * slope
 
 
 def _sensor(channel: Channel, name: str, rig: Rig, arrays: bool) -> Conversion:
@@ -102,7 +99,7 @@ def _sensor(channel: Channel, name: str, rig: Rig, arrays: bool) -> Conversion:
     temperature: Callable[[Any], Any] = curve.temperature_array if arrays else curve.temperature
     signal: Callable[[Any], Any] = curve.signal_array if arrays else curve.signal
     if junction is None:
-        return lambda reading, *_: temperature(reading)
+        return lambda reading, raw, values: temperature(reading)
     key = junction if isinstance(junction, str) else ""
     fixed = nan if isinstance(junction, str) else junction
     is_channel, is_difference = key in rig.channels, channel.kind == "temperature difference"
@@ -117,11 +114,14 @@ def _sensor(channel: Channel, name: str, rig: Rig, arrays: bool) -> Conversion:
 
 def _absolute(barometer: float | str) -> Conversion:
     if isinstance(barometer, str):
-        return lambda gauge, _, values: gauge + values[barometer]
-    return lambda gauge, *_: gauge + barometer
+        return lambda gauge, raw, values: gauge + values[barometer]
+    return lambda gauge, raw, values: gauge + barometer
 
 
 def _calibration(polynomial: tuple[float, ...], origin: float) -> Conversion:
+    if polynomial[1:] == (1.0,):
+        offset = polynomial[0]
+        return lambda value, raw, values: value + offset
     highest, *lower = reversed(polynomial)
 
     def corrected(value: Any, *_: Mapping[str, Any]) -> Any:

@@ -35,6 +35,15 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _PLUS_MINUS = re.compile(r"±|\+ ?/ ?-|\+-")
+# One suggestion alone would invite copying it: 12 kPa where 12 bar was meant.
+_ALSO_USUAL = {
+    "pressure": ("bar", "psi"),
+    "length": ("um", "in"),
+    "time": ("min",),
+    "heat flux": ("W/m²", "W/cm²"),
+    "power": ("kW",),
+    "temperature": ("°F", "K"),
+}
 _SWITCH = {"on": 1.0, "true": 1.0, "1": 1.0, "off": 0.0, "false": 0.0, "0": 0.0}
 
 
@@ -215,7 +224,7 @@ def _unit_for(spelt: str, kinds: tuple[str, ...], text: object, number: Decimal)
     try:
         unit = parse_unit(spelt)
     except InputError as error:
-        raise InputError(f"{str(error).partition('; did')[0]}; write it as {form}, say") from None
+        raise InputError(f"{error}; write, for example, {form}") from None
     if not kinds:
         return unit
     for kind in kinds:
@@ -239,7 +248,8 @@ def _compound_time(typed: str) -> float | None:
 
 
 def _form(kinds: tuple[str, ...], number: str = "5") -> str:
-    forms = [f'"{number} {KINDS[kind].usual}"'.replace(' "', '"') for kind in kinds]
+    units = [unit for kind in kinds for unit in (KINDS[kind].usual, *_ALSO_USUAL.get(kind, ()))]
+    forms = [f'"{number} {unit}"'.replace(' "', '"') for unit in units]
     return " or ".join(forms) or f'"{number} mA"'
 
 

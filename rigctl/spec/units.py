@@ -11,7 +11,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from rigctl.physics.errors import InputError
-from rigctl.spec.text import nearest, quoted
+from rigctl.spec.text import quoted
 
 
 @dataclass(frozen=True)
@@ -232,13 +232,11 @@ def _names(word: str, divides: bool, typed: str) -> list[str]:
         return [name]
     if divides and word == "M":
         return ["meter"]
-    raise _unknown(typed, word)
+    raise _unknown(typed)
 
 
-def _unknown(typed: str, word: str = "") -> InputError:
-    close = nearest(word, _ATOMS) if word else None
-    hint = f'; did you mean "{close}" for {quoted(word)}?' if close else ""
-    return InputError(f"{quoted(typed)} is not a known unit{hint}")
+def _unknown(typed: str) -> InputError:
+    return InputError(f"{quoted(typed)} is not a known unit")
 
 
 @cache
