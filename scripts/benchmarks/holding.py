@@ -13,6 +13,7 @@ from rigctl.runtime.loading import load_plan, load_rig
 from rigctl.spec.plan import Plan
 from rigctl.spec.records import Point, Sample
 from rigctl.spec.rig import Rig
+from rigctl_sim.plant import Plant
 
 TARGETS = {"chiou-tube": (1.25, 1.0), "pasha-plate": (1.5, 3.0)}
 """Example -> its bench time, and its pressure's band in kPa."""
@@ -38,7 +39,7 @@ class Holding:
 def rehearse(rig: Rig, plan: Plan, seed: int, folder: Path) -> Holding:
     rows: list[tuple[float, ...]] = []
     # The run's first tick can come before `launch` has handed the session over.
-    plants = []
+    plants: list[Plant] = []
 
     def watch(_: Supervisor, sample: Sample) -> None:
         if plants:

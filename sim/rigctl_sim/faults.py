@@ -78,6 +78,8 @@ def parse_fault(text: str, rig: Rig) -> Fault:
     if target is None and name in ("emergency-stop", "swapped-valves"):
         lacking = "no loop" if name == "swapped-valves" else "no channel named like a stop button"
         raise InputError(f"fault {text!r}: this rig has {lacking}; write {name}:TARGET@TIME")
+    if name == "air" and rig.vessel == "open":
+        raise InputError(f"fault {text!r}: air can do nothing to an open vessel")
     return Fault(name, target, _seconds(match[3].strip(), text))
 
 

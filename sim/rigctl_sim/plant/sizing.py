@@ -87,4 +87,4 @@ class Sizes:
 
 
 def _rounded(value: float, kind: str) -> float:
-    return value if kind == "temperature" else float(f"{value:.3g}")
+    return round(value - 273.15, 1) + 273.15 if kind == "temperature" else float(f"{value:.3g}")
