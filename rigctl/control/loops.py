@@ -21,7 +21,7 @@ class Feedback:
         self.value = nan
         self._pid = PID(sample_time=None, time_fn=lambda: 0.0)
         self._taking_over = True
-        self._bump = 0.0
+        self._wanted = self._bump = 0.0
 
     def take_over(self, effort: float) -> None:
         """The next update starts from this effort."""
@@ -44,24 +44,25 @@ class Feedback:
         # simple-pid only clamps, so its limits must move with the feed-forward.
         pid.output_limits = (self.lowest - forward, self.highest - forward)
         pid.setpoint = setpoint
-        pinned = self.effort >= self.highest if error > 0 else self.effort <= self.lowest
+        pinned = self._wanted >= self.highest if error > 0 else self._wanted <= self.lowest
         integrating = spec.integral_time and not pinned and not self._taking_over
         integral_gain = gain / spec.integral_time if integrating and spec.integral_time else 0.0
         pid.tunings = (gain, integral_gain, gain * spec.derivative_time)
         if self._taking_over:
             pid.auto_mode = False
-            rest = self.effort - forward - gain * error
+            # An error beyond the band is a journey to make, which the integral must not cancel.
+            rest = self.effort - forward - (gain * error if abs(error) < spec.band else 0.0)
             # With no integral action an inherited offset would stay for ever.
             pid.set_auto_mode(True, last_output=rest if spec.integral_time else 0.0)
         pid(value, dt=dt)
-        wanted = forward + sum(pid.components)
+        self._wanted = self._clamp(forward + sum(pid.components))
         if self._taking_over:
             # What the clamped integral cannot carry fades out instead.
-            self._bump = self.effort - self._clamp(wanted)
+            self._bump = self.effort - self._wanted
             self._taking_over = False
         else:
             self._bump *= exp(-4 * dt / (spec.integral_time or 40 * dt))
-        self.effort = self._clamp(self._clamp(wanted) + self._bump)
+        self.effort = self._clamp(self._wanted + self._bump)
         if abs(self._bump) < 1e-3:
             self._bump = 0.0
         return self.effort

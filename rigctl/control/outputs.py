@@ -63,7 +63,7 @@ class Pulsed(Actuator):
         held = time - self._changed + max(TIME_SLACK, dt / 50)
         if wanted != on and held >= (spec.min_on if on else spec.min_off):
             on = wanted
-            self.value, self._changed = spec.range[on], time
+            self.value, self._changed = spec.range[1 if on else 0], time
         self._pulsed |= on
         most = cycle + spec.min_on + spec.min_off
         owed = self._owed + (effort - on) * dt
