@@ -5,7 +5,7 @@ from array import array
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import chain, islice
-from math import nan
+from math import isnan, nan
 
 import numpy as np
 
@@ -14,13 +14,14 @@ from rigctl.spec.text import quoted
 from rigctl.store.logs import limits
 from rigctl.store.logs.headers import known_unit, split_headers, unit_cell
 from rigctl.store.logs.layout import Layout, Row
-from rigctl.store.logs.numbers import Numbers, marks_shown
+from rigctl.store.logs.numbers import Numbers, marks_shown, without_markers
 from rigctl.store.logs.stamps import Date, Stamp, parse_stamp
 from rigctl.store.logs.table import Column
 
 _STRETCH = 40_000
 """Cells."""
 _HOTTEST = 2500.0
+_SECONDS = re.compile(r"[0-5][0-9](?:\.[0-9]{1,9})?")
 _NO_STAMP = Stamp(None, nan, nan)
 
 
@@ -41,14 +42,22 @@ class Stamps:
     example: str = ""
 
     def add(self, cells: list[str]) -> None:
-        dates = self.dates
+        minute, day, start, zone = None, -1, nan, nan
         for cell in cells:
-            date, seconds, zone, short = parse_stamp(cell) or _NO_STAMP
-            self.day.append(dates.setdefault(date, len(dates)) if date else -1)
+            head, _, tail = cell.rpartition(":")
+            # Most rows differ from the one before only in their seconds.
+            if head == minute and _SECONDS.fullmatch(tail):
+                seconds = start + float(tail)
+            else:
+                date, seconds, zone, short = parse_stamp(cell) or _NO_STAMP
+                day = self.dates.setdefault(date, len(self.dates)) if date else -1
+                self.short &= short or isnan(seconds)
+                minute = None
+                if head.count(":") == 1 and _SECONDS.fullmatch(tail) and not isnan(seconds):
+                    minute, start = head, round(seconds - float(tail))
+            self.day.append(day)
             self.seconds.append(seconds)
             self.zone.append(zone)
-            if not short and seconds == seconds:
-                self.short = False
         self.example = self.example or next((cell.strip() for cell in cells if cell.strip()), "")
 
 
@@ -97,7 +106,12 @@ def fill(
         for i, reader in readers.items():
             values[i].frombytes(reader.read(cells[i::width]).tobytes())
         for i, clock in stamps.items():
-            clock.add(cells[i::width])
+            written = cells[i::width]
+            if i + 1 < width and cells[i + 1].strip().upper() in ("AM", "PM"):
+                written = [
+                    " ".join(pair) for pair in zip(written, cells[i + 1 :: width], strict=True)
+                ]
+            clock.add(written)
         for i, text in kept.items():
             text += map(str.strip, cells[i::width])
         stretch = list(islice(rows, count))
@@ -107,8 +121,9 @@ def fill(
     for i, (name, unit) in enumerate(split_headers(headers)):
         if i in stamps:
             continue
-        column = Column(headers[i], name, unit, np.frombuffer(values[i]), i + 1)
-        if column.missing < sheet.rows or (layout.headers[i] and not readers[i].words):
+        column = Column(headers[i], name, unit, without_markers(np.frombuffer(values[i])), i + 1)
+        measures = known_unit(unit) or known_unit(unit_cell(layout.units[i]))
+        if measures or column.missing < sheet.rows or (layout.headers[i] and not readers[i].words):
             sheet.columns.append(_finished(column, layout.units[i], readers[i], sheet.notes))
     if not decimal and (guess := next((r for r in readers.values() if r.guessed), None)):
         sheet.notes.append(

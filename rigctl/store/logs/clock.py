@@ -9,6 +9,7 @@ from rigctl.physics.errors import InputError
 from rigctl.spec.rig import LogFormat
 from rigctl.spec.text import quoted, suggest
 from rigctl.store.logs.body import Sheet, Stamps
+from rigctl.store.logs.calendar_fields import from_calendar_fields
 from rigctl.store.logs.dates import DAY, Times, from_stamps
 from rigctl.store.logs.headers import fold, known_unit, split_header
 from rigctl.store.logs.preamble import stated_interval, stated_start
@@ -70,8 +71,14 @@ def _chosen(sheet: Sheet, settings: LogFormat) -> Times:
 
 
 def _found(sheet: Sheet, settings: LogFormat) -> Times | None:
-    elapsed = max(filter(is_time, sheet.columns), key=_likeness, default=None)
+    elapsed = max(
+        filter(is_time, sheet.columns),
+        key=lambda column: (fold(column.name) != "date", _likeness(column)),
+        default=None,
+    )
     if not sheet.stamps:
+        if times := from_calendar_fields(sheet.columns, elapsed):
+            return times
         if elapsed is None:
             return None
         if not elapsed.unit and not (elapsed.values > 1).any():
@@ -96,7 +103,8 @@ def _found(sheet: Sheet, settings: LogFormat) -> Times | None:
             shift = times.seconds[0] - fine.seconds[0]
             return fine._replace(seconds=fine.seconds + shift, origin=times.origin, dated=True)
         return fine
-    if repeats > 0.01 and settings.interval:
+    if repeats > 0.01 and (settings.interval or not np.nan_to_num(times.seconds % DAY).any()):
+        # Dates alone do not time the rows of one day.
         return None
     return times
 
@@ -152,7 +160,8 @@ def _likeness(column: Column) -> int:
     if not named and not (in_time and rises and (column.unit or len(column.name) > 1)):
         return 0
     varies = len(column.values) == 1 or np.nanmin(column.values) < np.nanmax(column.values)
-    return 4 * rises + 2 * named + in_time if varies else 0
+    unbroken = not (np.diff(column.values) < 0).any()
+    return 8 * rises + 4 * named + 2 * in_time + unbroken if varies else 0
 
 
 def _unnamed_time(sheet: Sheet) -> Column | None:

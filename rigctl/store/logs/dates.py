@@ -115,6 +115,8 @@ def _unwrapped(clock: Stamps, notes: list[str]) -> Array:
     """Times with no date, carried on past midnight."""
     seconds = np.array(clock.seconds)
     timed = ~np.isnan(seconds)
+    if not timed.any():
+        return seconds
     values = seconds[timed]
     hint = f"{clock.header} {clock.unit}".lower()
     hourly = clock.example.count(":") == 1 and not clock.short

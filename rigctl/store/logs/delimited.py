@@ -11,13 +11,21 @@ from typing import BinaryIO
 from rigctl.physics.errors import InputError
 from rigctl.spec.text import encoding_of, quoted
 from rigctl.store.logs import limits
-from rigctl.store.logs.layout import Row, bare, find_layout
+from rigctl.store.logs.layout import Row, find_layout
 from rigctl.store.logs.numbers import kind_of
 
-SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", "  ": "spaces"}
-SEPARATORS[" "] = "spaces"
+SEPARATORS = {
+    "\t": "tabs",
+    ";": "semicolons",
+    ",": "commas",
+    "|": "bars",
+    " ": "spaces",
+    "  ": "gaps",
+}
 _HEAD = 1 << 20
 _CLOCK = r"\d+:\d\S*(?:\s[AaPp][Mm]\b)?"
+# Names may hold single spaces, if wider gaps or their units set them apart.
+_GAP = re.compile(r"\s{2,}|\t|(?<=[)\]]) (?![(\[])|(?<=\d) (?=[-+]?\d[\d.,eE+-]*(?:\s|$))")
 _WORD = re.compile(
     rf'"([^"]*)"|(\d+[-/.]\w+[-/.]\d+\s+{_CLOCK}|{_CLOCK}|(?i:date\s+time)(?!\S)'
     r"|[^\s(\[]\S*(?:\s[(\[][^)\]]{0,30}[)\]]|\s/\s\S+)?|[(\[][^)\]]{0,30}[)\]]|\S+)"
@@ -79,7 +87,7 @@ def _declared(head: list[str]) -> str | None:
 
 def _separator(head: list[str]) -> str:
     """The one that makes the cleanest table. Spaces must do clearly better than any other."""
-    present = [mark for mark in SEPARATORS if any(mark in line.strip() for line in head)]
+    present = [mark for mark in SEPARATORS if any(mark[0] in line.strip() for line in head)]
     # Enough rows to get past a preamble, and no more: every candidate has to read them.
     digits = [i for i, line in enumerate(head) if re.match(r"\W*\d", line)]
     sample = head[: digits[300] if len(digits) > 300 else len(head)]
@@ -97,16 +105,13 @@ def _score(lines: list[str], separator: str) -> float:
     for cell in chain.from_iterable(body):
         sizes[kind_of(cell) != "word"] += len(cell.strip())
     values = sum(kind in ("number", "stamp") for kind in layout.kinds)
-    widths = Counter(map(len, body)).most_common(1)
-    named = sum(map(bool, bare(layout.headers)))
-    fits = (
-        layout.named and widths and values - 1 <= named and len(layout.headers) <= widths[0][0] + 1
-    )
+    width = Counter(map(len, body)).most_common(1)[0][0] if body else 0
+    named = sum(map(bool, layout.headers))
     return (
         sizes[True] / max(1, sizes.total())
-        + 0.3 * (len(layout.kinds) > 1)
-        + 0.2 * bool(fits)
-        + 0.1 * (named == len(layout.kinds))
+        + 0.3 * (width > 1)
+        + 0.2 * (0 < layout.named <= width + 1 and values - 1 <= named)
+        + 0.1 * (named == width)
         - 0.15 * (separator[0] == " ")
     )
 
@@ -158,4 +163,4 @@ def _at_spaces(line: str) -> Row:
 
 
 def _at_gaps(line: str) -> Row:
-    return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
+    return [cell.strip('"') for cell in _GAP.split(line.strip())]

@@ -54,6 +54,9 @@ def find_layout(rows: Sequence[Row]) -> Layout | None:
         first = next(earlier, first)
         return Layout(blank, blank, shape, first, first, named=0)
     names, units = _names_and_units([rows[i] for i in stack], shape)
+    if len(names) > len(shape) == sum(map(bool, names)) and "" in names[: len(shape)] and not units:
+        # Doubled tabs, to line the names up with wider numbers.
+        names = [name for name in names if name]
     top = stack[0]
     # An earlier copy of the header stands over a run too short to have been noticed.
     same = [fold(cell) for cell in rows[stack[-1]]]
@@ -175,7 +178,10 @@ def _header_rows(rows: Sequence[Row], shape: Sequence[Kind], first: int) -> list
     # Only a row of units, or one that leaves names out, brings in the rows above it.
     for place, index in enumerate(stack):
         row = bare(rows[index])
-        if place and _is_units(row, shape) and _cover(bare(rows[stack[place - 1]]), shape) == 1:
+        above = bare(rows[stack[place - 1]])
+        # "t, V, A" under a title are names.
+        names = _FIRST_NAME.fullmatch(row[0]) and not _FIRST_NAME.fullmatch(above[0])
+        if place and _is_units(row, shape) and _cover(above, shape) == 1 and not names:
             return stack[place - 1 :]
         if _UNITS_LABEL.fullmatch(row[0]):
             return stack[max(0, place - 1) :]

@@ -103,7 +103,7 @@ class Numbers:
             values = np.array(plain, dtype=float)
         except ValueError:
             values = np.array(self._one_by_one(cells, None if suspect else plain), dtype=float)
-        return without_markers(values)
+        return values
 
     def _one_by_one(self, cells: list[str], plain: list[str] | None) -> list[float]:
         if plain is None or len(plain) != len(cells):

@@ -4,16 +4,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from rigctl.physics.errors import InputError
+from rigctl.store.logs.body import Sheet
 from rigctl.store.logs.dates import DAY, Times
 from rigctl.store.logs.table import Array
 
 _LONGEST = 100 * 365 * DAY
 
 
-def in_order(
-    times: Times, joins: list[int], notes: list[str]
-) -> tuple[Array, NDArray[np.intp] | None]:
+def in_order(times: Times, sheet: Sheet) -> tuple[Array, NDArray[np.intp] | None]:
     """The times, never decreasing, and the rows that they belong to (None: all, as they stand)."""
+    notes = sheet.notes
     rows = np.flatnonzero(np.isfinite(times.seconds))
     if not rows.size:
         raise InputError(f"no time can be read from {times.source}")
@@ -21,6 +21,8 @@ def in_order(
         if untimed > max(rows.size, 5):
             raise InputError(f"most rows have no time that can be read in {times.source}")
         notes.append(f"rows with no readable time are left out ({untimed})")
+    if times.dated:
+        rows = _without_copies(times.seconds, rows, sheet)
     seconds = times.seconds[rows]
     steps = np.diff(seconds)
     back = np.flatnonzero(steps < 0)
@@ -31,7 +33,7 @@ def in_order(
         # Whole runs out of order sort into a few pieces; runs that overlap would be shuffled.
         pieces = np.count_nonzero(np.diff(order) != 1)
         scattered = back.size > max(3, steps.size / 5) or not (steps > 0).any()
-        restarts = not times.dated and np.isin(rows[back + 1], joins).any()
+        restarts = not times.dated and np.isin(rows[back + 1], sheet.joins).any()
         hour = times.dated & (np.abs(steps[back] + 3600) <= 2 * usual) & (usual < 900)
         hour &= seconds[back] % DAY <= 4 * 3600
         if not (restarts or hour.all()) and (scattered or pieces <= 3 * back.size):
@@ -51,4 +53,17 @@ def in_order(
         raise InputError(f"{times.source} spans over a century; the setting `time_unit` may help")
     if (repeats := np.count_nonzero(np.diff(seconds) == 0)) > len(seconds) / 10:
         notes.append(f"{repeats} rows have the same time as the row before")
-    return seconds, rows if untimed or moved else None
+    return seconds, rows if moved or len(rows) < sheet.rows else None
+
+
+def _without_copies(seconds: Array, rows: NDArray[np.intp], sheet: Sheet) -> NDArray[np.intp]:
+    """Exports that overlap hold the same rows twice."""
+    if not (np.diff(seconds[rows]) < 0).any():
+        return rows
+    sums = np.zeros(sheet.rows)
+    for column in sheet.columns:
+        sums += np.nan_to_num(column.values) * column.position
+    firsts = np.sort(np.unique(seconds[rows] + 1j * sums[rows], return_index=True)[1])
+    if len(firsts) < len(rows):
+        sheet.notes.append(f"rows that are there twice count once ({len(rows) - len(firsts)})")
+    return rows[firsts]

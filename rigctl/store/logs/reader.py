@@ -16,7 +16,7 @@ from rigctl.store.logs import limits
 from rigctl.store.logs.body import Sheet, fill
 from rigctl.store.logs.clock import find_times, moment
 from rigctl.store.logs.delimited import SEPARATORS, Text
-from rigctl.store.logs.layout import Row, find_layout
+from rigctl.store.logs.layout import Layout, Row, find_layout, is_data
 from rigctl.store.logs.lvm import drop_other_clocks, is_lvm, lvm_rows
 from rigctl.store.logs.ordering import in_order
 from rigctl.store.logs.sifting import TOO_WIDE, Sieve
@@ -58,7 +58,7 @@ def read_log(
     with _naming(path):
         sheet = _read(Path(path), settings, progress, texts=False)
         times = find_times(sheet, settings)
-        seconds, rows = in_order(times, sheet.joins, sheet.notes)
+        seconds, rows = in_order(times, sheet)
         columns = [
             column
             for column in sheet.columns
@@ -153,6 +153,11 @@ def _tabulate(
         sheet.preamble = [line for line in lines if line]
         if text and layout.named and "number" in layout.kinds[layout.named :]:
             raise InputError(f"from line {layout.first + 1} on, rows have {TOO_WIDE}")
+        if text and text.separator[0] == " " and _outnumbered(layout, head):
+            raise InputError(
+                "its header has more words than its rows have cells; take the spaces out of the "
+                "names, or separate the columns with tabs"
+            )
         if not layout.named:
             sheet.notes.append('it has no header, so its columns are "column 1", "column 2" ...')
     separator = text.separator if text else ""
@@ -165,6 +170,11 @@ def _tabulate(
         drop_other_clocks(sheet)
     if sheet.joins and not labview:
         sheet.notes.append(f"its header is repeated: {len(sheet.joins) + 1} runs are joined")
+
+
+def _outnumbered(layout: Layout, head: list[Row]) -> bool:
+    rows = (row for row in head[layout.first :] if is_data(row, layout))
+    return layout.named > max(map(len, rows), default=layout.named)
 
 
 def _reporting(rows: Iterator[Row], file: BinaryIO, size: int, progress: Progress) -> Iterator[Row]:

@@ -34,7 +34,7 @@ _CLOCK = re.compile(
     r"(?P<year> \d{4})?$"
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
-_PACKED = re.compile(r"(.{8,10})[T_ ](\d\d)[-.]?(\d\d)[-.]?(\d\d)([.,]\d+)?(Z|[+-]\d{4})?")
+_PACKED = re.compile(r"(.{8,10})[T_ ](\d\d|\d(?=\.))[-.]?(\d\d)[-.]?(\d\d)([.,]\d+)?(Z|[+-]\d{4})?")
 _DAYS = re.compile(r"(\d{1,4})(?: ?d| days?|)[,.]?")
 _WEEKDAY = re.compile(r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 

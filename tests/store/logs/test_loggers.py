@@ -54,6 +54,8 @@ LOGGERS = {
     "1,03/25/24 09:30:00 AM,20.5\n2,03/25/24 09:30:02 AM,21.5\n",
     "dated, with spaces": "Date Time wall (C) b (C)\n"
     "2024-03-25 09:30:00 20.5 1\n2024-03-25 09:30:02 21.5 1\n",
+    "spaces in names": "Time (s) pool top (C) wall (C)\n0 1 20.5\n2 1 21.5\n",
+    "names that could be units": "Run 7,copper,R134a\nt,V,wall (C)\n0,1,20.5\n2,1,21.5\n",
     "named by depth": "Time (s),wall (C),10 mm,20 mm,30 mm\n0,20.5,1,2,3\n2,21.5,1,2,3\n",
 }  # fmt: skip
 

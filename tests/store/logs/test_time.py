@@ -93,6 +93,18 @@ def text(header, *times):
             [0, 20],
             "2024-03-25T09:30:00",
         ),
+        ("Step time (s);Total time (s)", ["0;0", "1;1", "2;2", "0;4"], [0, 1, 2, 4], None),
+        ("Time", ["25.03.2024 9.59.59", "25.03.2024 10.00.01"], [0, 2], "2024-03-25T09:59:59"),
+        ("Time", [20240325095959, 20240325100001], [0, 2], "2024-03-25T09:59:59"),
+        ("Date;Time", ["20240331;235959", "20240401;1"], [0, 2], "2024-03-31T23:59:59"),
+        ("Hour;Minute;Second", ["23;59;59", "0;0;1"], [0, 2], None),
+        ("Time;AM/PM", ["11:59:59;AM", "01:00:00;PM"], [0, 3601], None),
+        (
+            "Year;Month;Day;Hour;Min;Sec",
+            ["2024;3;25;9;59;59", "2024;3;25;10;0;1"],
+            [0, 2],
+            "2024-03-25T09:59:59",
+        ),
         ("Time constant (s);Time (s)", ["5;0", "5;2"], [0, 2], None),
     ],
 )
@@ -157,6 +169,17 @@ def test_a_clock_that_starts_again_carries_on(read):
     assert log.column("T").values.tolist() == [1, 2, 3, 4, 5]
 
 
+def test_overlapping_exports(read):
+    stamps = [f"2024-03-25 10:00:0{i}" for i in range(8)]
+    log = read(text("Time", *stamps[:6]) + text("Time", *stamps[3:]))
+    assert log.time.tolist() == list(range(8))
+
+
+def test_dates_alone_are_no_time(read):
+    with pytest.raises(InputError, match="no column of times"):
+        read(text("Date", "2024-03-25", "2024-03-25", "2024-03-26"))
+
+
 def test_runs_joined_in_the_wrong_order_are_sorted(read):
     late, early = ([f"2024-03-25 {hour}:00:0{i}" for i in range(3)] for hour in (11, 10))
     log = read(text("Time", *late) + text("Time", *early).replace("20.5", "19.5"))
@@ -167,6 +190,7 @@ def test_runs_joined_in_the_wrong_order_are_sorted(read):
 @pytest.mark.parametrize("after", [3, 90])
 def test_the_end_of_summer_time(read, after):
     minutes = [*range(170, 180), *range(120, 120 + after)]
-    log = read(text("Time", *(f"2024-10-27 {m // 60:02}:{m % 60:02}:00" for m in minutes)))
+    rows = (f"2024-10-27 {m // 60:02}:{m % 60:02}:00,{n}\n" for n, m in enumerate(minutes))
+    log = read("Time,n\n" + "".join(rows))
     assert log.time.tolist() == [60 * i for i in range(len(minutes))]
     assert "summer time" in log.notes[0]

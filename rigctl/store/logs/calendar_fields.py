@@ -1,0 +1,74 @@
+"""Dates and times written as plain numbers: 20240325, 93000, or a column for each field."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+import numpy as np
+
+from rigctl.spec.text import quoted
+from rigctl.store.logs.dates import DAY, Times
+from rigctl.store.logs.headers import fold
+from rigctl.store.logs.table import Array, Column
+
+_EPOCH = datetime(1970, 1, 1)
+_CLOCK_FIELDS = (
+    ("hour", "hours", "hh"),
+    ("minute", "minutes", "min"),
+    ("second", "seconds", "sec"),
+)
+
+
+def from_calendar_fields(columns: Sequence[Column], clock: Column | None) -> Times | None:
+    """`clock` is the column that looks most like the time."""
+
+    def named(*names: str) -> Column | None:
+        return next((column for column in columns if fold(column.name) in names), None)
+
+    days, used = None, []
+    if (date := named("date")) and _within(date.values, 19_700_101, 21_000_101):
+        days, used = _days(date.values), [date]
+    elif len(parts := list(filter(None, map(named, ("year", "month", "day"))))) == 3:
+        packed = parts[0].values * 1e4 + parts[1].values * 100 + parts[2].values
+        if _within(packed, 19_700_101, 21_000_101):
+            days, used = _days(packed), parts
+
+    fields = [column for names in _CLOCK_FIELDS if (column := named(*names))]
+    if len(fields) == 3 and all(_within(field.values, 0, 61) for field in fields):
+        seconds = fields[0].values * 3600 + fields[1].values * 60 + fields[2].values
+        used += fields
+    elif clock and _within(clock.values, 1.97e13, 2.1e13):
+        days, seconds, used = _days(clock.values // 1e6), _seconds(clock.values % 1e6), [clock]
+    elif clock and _is_hhmmss(clock, days is not None):
+        seconds = _seconds(clock.values)
+        used.append(clock)
+    else:
+        return None
+    source = f"the digits of {', '.join(quoted(column.header) for column in used)}"
+    positions = tuple(column.position for column in used)
+    if days is None:
+        midnights = np.cumsum(np.diff(seconds, prepend=seconds[0]) < -DAY / 2)
+        return Times(seconds + midnights * DAY, source, used=positions)
+    return Times(days * DAY + seconds, source, _EPOCH, True, positions)
+
+
+def _within(values: Array, low: float, high: float) -> bool:
+    present = values[~np.isnan(values)]
+    return bool(present.size and ((low <= present) & (present < high)).all())
+
+
+def _is_hhmmss(clock: Column, dated: bool) -> bool:
+    said = "hhmmss" in fold(f"{clock.header} {clock.unit}") or (dated and not clock.unit)
+    parts = (clock.values % 100, clock.values // 100 % 100)
+    return said and _within(clock.values, 0, 240_001) and all(_within(x, 0, 60) for x in parts)
+
+
+def _seconds(hhmmss: Array) -> Array:
+    return hhmmss // 1e4 * 3600 + hhmmss // 100 % 100 * 60 + hhmmss % 100
+
+
+def _days(yyyymmdd: Array) -> Array:
+    known = np.nan_to_num(yyyymmdd, nan=19_700_101).astype(np.int64)
+    months = ((known // 10_000 - 1970) * 12 + known // 100 % 100 - 1).astype("M8[M]")
+    return np.where(
+        np.isnan(yyyymmdd), np.nan, months.astype("M8[D]").astype(int) + known % 100 - 1
+    )
