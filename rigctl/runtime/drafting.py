@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from rigctl.physics.errors import InputError
 from rigctl.spec.rig import LogFormat
 from rigctl.store.logs import Column, read_log
 from rigctl.store.logs.headers import aliases, known_unit
@@ -56,9 +57,15 @@ def stand_ins(rig_text: str) -> list[str]:
     return [key for key, line in _STAND_INS.items() if line in lines]
 
 
-def draft_rig(log_path: Path | str, settings: LogFormat | None = None) -> str:
+def draft_rig(log_path: Path | str) -> str:
     """A channel for each column. What the log cannot tell gets a stand-in, marked as one."""
-    log = read_log(log_path, settings or LogFormat())
+    unclear: tuple[str, ...] = ()
+    try:
+        log = read_log(log_path)
+    except InputError as error:
+        # The columns are the same however the time is read; the user settles that in [log].
+        log = read_log(log_path, LogFormat(dates="day-first", interval=1.0))
+        unclear = ("", f"# To settle: {_plain(str(error).removeprefix(f'{log_path}: '))}.", "[log]")
     columns = [column for column in log.columns if column.mean is not None]
     names = _names(columns)
     temperatures = [column for column in columns if _kind(column) == "temperature"]
@@ -74,7 +81,7 @@ def draft_rig(log_path: Path | str, settings: LogFormat | None = None) -> str:
     pressure = next((column for column in columns if names[column] == "pressure"), None)
 
     lines = [
-        f"# Drafted from {_plain(Path(log_path).name)}: {log.rows} rows over {log.duration:.0f} s.",
+        f"# Drafted from {_plain(Path(log_path).name)}.",
         *(f"# Note: {_plain(note)}." for note in log.notes),
         "format = 1",
         f"name = {_toml(Path(log_path).stem)}",
@@ -89,15 +96,19 @@ def draft_rig(log_path: Path | str, settings: LogFormat | None = None) -> str:
     elif any(unit.gauge for column in columns if (unit := known_unit(column.unit))):
         lines.append(_STAND_INS["barometer"])
     lines += [
+        *unclear,
         "",
         "# `pressure`, `voltage` and `current` (or `power`) are known by these names; rename the",
         '# others as you like. Give each its 95 % bound, such as uncertainty = "0.1 K" or "0.5 %".',
         "[channels]",
     ]
     if not ({"voltage", "current"} <= {*names.values()} or "power" in names.values()):
-        lines.append(
-            "# The heater's power is still lacking: name or add the channels that give it."
-        )
+        lines += [
+            "# No column gives the heater's power. Name one, or those of `voltage` and `current`.",
+            'power = { column = "Power (W)" }    # A STAND-IN: the log has no such column',
+        ]
+    if not wall:
+        lines.append('t_wall = { column = "Wall (C)" }    # A STAND-IN: the log has no such column')
     headers = [column.header for column in log.columns]
     lines += [_channel(names[each], each, headers.count(each.header) > 1) for each in columns]
     lines += [
@@ -105,7 +116,7 @@ def draft_rig(log_path: Path | str, settings: LogFormat | None = None) -> str:
     ]
     section = _SECTION.format(
         **_STAND_INS,
-        wall=json.dumps([names[column] for column in wall]),
+        wall=json.dumps([names[column] for column in wall] or ["t_wall"]),
         liquid=json.dumps([names[column] for column in liquid]),
         reference="liquid" if liquid and pressure is None else "saturation",
     )
@@ -138,7 +149,7 @@ def _names(columns: Sequence[Column]) -> dict[Column, str]:
             stem = re.sub(r"[^a-z0-9]+", "_", (aliases(column.name) or [column.name])[-1].lower())
             stem = stem.strip("_")[:40]
             name = stem if stem[:1].isalpha() else f"ch{stem or column.position}"
-            while name in (*names.values(), *_ROLES, "time", "heat_flux"):
+            while name in (*names.values(), *_ROLES, "time", "heat_flux", "t_wall"):
                 name = f"{name}_{column.position}"
             names[column] = name
     return names

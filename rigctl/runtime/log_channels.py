@@ -10,7 +10,7 @@ import numpy as np
 from rigctl.control.channels import Converter
 from rigctl.physics.errors import InputError
 from rigctl.physics.sensors import RTDS
-from rigctl.spec.quantities import si_unit
+from rigctl.spec.quantities import Unit, si_unit
 from rigctl.spec.rig import Channel, Rig
 from rigctl.spec.text import quoted
 from rigctl.spec.units import same_dimension
@@ -87,15 +87,18 @@ def raw_units(rig: Rig) -> dict[str, str]:
 
 def _exported(log: Log, rig: Rig) -> dict[str, Array]:
     """An export has raw readings beside its channels, which must not be converted twice."""
-    units = raw_units(rig)
-    raw = {
-        key: column.values
-        for column in log.columns
-        if column.name.startswith("raw ")
-        and units.get(key := column.name[4:]) == (column.unit or "1")
-    }
-    logged = (each for name, each in rig.channels.items() if log.find(name))
-    return raw if raw and all(channel.source in raw for channel in logged) else {}
+    found = {key: log.find(f"raw {key}") for key in raw_units(rig)}
+    raw = {key: column for key, column in found.items() if column}
+    logged = [channel for name, channel in rig.channels.items() if log.find(name)]
+    if raw and logged and all(channel.source in raw for channel in logged):
+        units = {key: known_unit(column.unit) or Unit("number") for key, column in raw.items()}
+        return {key: raw[key].values * unit.scale + unit.offset for key, unit in units.items()}
+    if log.find("derived t_wall") and any(each.calibration != (0.0, 1.0) for each in logged):
+        raise InputError(
+            f"{log.origin} is an export whose channels are calibrated already, and it lacks their "
+            "raw readings. Reduce the run's folder instead."
+        )
+    return {}
 
 
 def _column_for(log: Log, name: str, channel: Channel, needed: bool) -> Column | None:

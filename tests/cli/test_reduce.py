@@ -188,6 +188,7 @@ def test_signals_are_converted_once(tmp_path):
 
     couple = 'sensor = "type-K", cold_junction = "0 degC"'
     assert wall("wall (mV)", 4.096, couple) == pytest.approx(100, abs=0.02)  # NIST's table
+    assert wall("WALL (MV)", 4.096, couple) == pytest.approx(100, abs=0.02)
     assert wall("wall (°C)", 100, couple) == pytest.approx(100)
     assert wall("wall", 212, 'unit = "degF"') == pytest.approx(100)
     loop = 'scale = { from = ["4 mA", "20 mA"], to = ["0 degC", "200 degC"] }'
@@ -210,6 +211,8 @@ def test_an_export_is_not_calibrated_twice(tmp_path):
     log = write_log(tmp_path / "log.csv", [100], [400])
     first = open_run(reduce_logs([log], calibrated, out=tmp_path / "first"))
     export_csv(first, tmp_path)
+    exported = (tmp_path / "samples.csv").read_text("utf-8")
+    (tmp_path / "samples.csv").write_text(exported.lower(), "utf-8")
     second = open_run(reduce_logs([tmp_path / "samples.csv"], calibrated, out=tmp_path / "second"))
     assert first.points[0].result.state.superheat == pytest.approx(100 / AREA / H + 1)
     assert second.points[0].result.state == pytest.approx(first.points[0].result.state)
@@ -224,6 +227,20 @@ def test_a_draft_works_at_once_and_its_points_say_that_it_is_one(tmp_path):
     edited = parse_rig(text.replace('"Water"', '"R134a"'), "rig.toml", {})
     (point,) = open_run(reduce_logs([log], edited, out=tmp_path / "out")).points
     assert "stand-ins for outer_diameter, heated_length" in point.note
+
+
+def test_the_draft_of_a_log_with_no_power_loads_and_says_what_is_lacking(tmp_path):
+    log = tmp_path / "log.csv"
+    log.write_text('t (s),101 <wall> (C),"a ""b"" (C)",bare\n0,30,31,1\n', "utf-8")
+    with pytest.raises(InputError, match=r"channels\.power: the log has no column"):
+        reduce_logs([log], parse_rig(draft_rig(log), "rig.toml", {}), out=tmp_path / "out")
+
+
+def test_a_log_with_no_time_and_no_units_is_drafted_all_the_same(tmp_path):
+    (tmp_path / "log.csv").write_text("T1,Q1\n20,0\n21,50\n", "utf-8")
+    draft = parse_rig(draft_rig(tmp_path / "log.csv"), "rig.toml", {})
+    assert "To settle: it has no column of times" in draft.text
+    assert '# q1 = { column = "Q1", unit = "?" }' in draft.text
 
 
 def test_published_rod_measurements(shared, tmp_path):

@@ -11,6 +11,8 @@ _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _WIDE = str.maketrans("（）［］【】／", "()[][]/")
 _SEPARATOR = re.compile(r"\s*[/,]\s*|\s+in\s+|\s+|(?=°)")
 _STATISTIC = re.compile(r"(?i)\s+(?:ave|avg|average|mean)\.?$")
+# Headers get upper- or lower-cased whole, and no rig has megavolts or millipascals.
+_ANY_CASE = {"a": "A", "ma": "mA", "mv": "mV", "mpa": "MPa"}
 _NO_UNIT = {"", "-", "na", "n/a", "none"}
 # Units, but in a header far more often part of the name, as in T_in or "Wall d".
 _WORDS = {"in", "d", "m", "n", "g", "l", "j", "h", "a", "c", "f", "k", "v", "w", "cp", "cc", "us"}
@@ -20,7 +22,7 @@ def known_unit(text: str | None) -> Unit | None:
     if not text or len(text) > 30 or text.strip() in ("", "1", "-", '"'):
         return None
     try:
-        return parse_unit(text)
+        return parse_unit(_ANY_CASE.get(text.lower(), text))
     except InputError:
         return None
 

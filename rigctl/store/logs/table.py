@@ -11,7 +11,7 @@ from rigctl.physics.errors import InputError
 from rigctl.spec.quantities import Unit, parse_unit, with_article
 from rigctl.spec.text import nearest, quoted, suggest
 from rigctl.spec.units import same_dimension
-from rigctl.store.logs.headers import aliases, fold, split_header
+from rigctl.store.logs.headers import aliases, fold, known_unit, split_header
 
 Array = NDArray[np.float64]
 
@@ -41,7 +41,7 @@ class Column:
         if not (spelt := unit or self.unit):
             raise InputError(f"the column {quoted(self.header)} has no unit")
         try:
-            return parse_unit(spelt)
+            return known_unit(spelt) or parse_unit(spelt)
         except InputError as error:
             raise InputError(f"the column {quoted(self.header)}: {error}") from None
 
