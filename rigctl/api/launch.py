@@ -255,4 +255,4 @@ def _finish(session: Session, journal: Journal, notifier: Notifier, report: bool
             f"Once that is mended, run `rigctl recover {session.folder}`."
         )
     finally:
-        notifier.send(outcome.ending, outcome.reason, outcome.heater)
+        notifier.send("end", outcome.reason, outcome.heater, ending=outcome.ending)

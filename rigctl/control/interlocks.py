@@ -91,7 +91,7 @@ class Interlocks:
             known = [value for name in self._walls if (value := values[name]) == value]
             hottest = state.t_wall if self._block or not known else max(known)
             causes.append(self._dry_out.check(time, hottest - pool, power))
-            causes.append(self._response.check(time, values, pool, power, self._dry_out.quiet))
+            causes.append(self._response.check(time, values, state, power, self._dry_out.quiet))
         return next(filter(None, causes), None)
 
     def _lost_sensor(

@@ -12,6 +12,9 @@ from rigctl.spec.rig import Rig
 # K/s. A dry wall climbs faster than this at any flux that can do harm.
 _CREEP = 0.2
 _CATCHING_UP = 1.0
+# K: more than a step of the coarsest converter.
+_COARSE = 0.3
+_STRONG_FLUX = 10e3
 
 
 def pool_temperature(state: State) -> float:
@@ -81,9 +84,10 @@ class ResponseCheck:
 
     def __init__(self, rig: Rig, walls: tuple[str, ...], max_power: float, alike: bool) -> None:
         """`alike`: the sensors all lie at one depth, so that they should roughly agree."""
-        self._patience = rig.safety.response_time
+        self._patience, self._rise = rig.safety.response_time, rig.safety.response_rise
         self._walls, self._max_power, self._alike = walls, max_power, alike
         self._anchors: dict[str, _Anchor] = {}
+        self._smooth: dict[str, float] = {}
         self._offsets: dict[str, float] = {}
         self._since: dict[str, tuple[float, float]] = {}
         self._proven_power = inf
@@ -94,31 +98,38 @@ class ResponseCheck:
         self._proven_power = inf
 
     def check(
-        self, time: float, values: Mapping[str, float], pool: float, power: float, quiet: bool
+        self, time: float, values: Mapping[str, float], state: State, power: float, quiet: bool
     ) -> str | None:
+        pool = pool_temperature(state)
         walls = {name: value for name in self._walls if (value := values[name]) == value}
         if not walls or isnan(pool):
             return None
-        typical = median(walls.values())
         if power <= 0 and not self._offsets:
-            self._offsets = {name: min(0.0, value - pool) for name, value in walls.items()}
-        if quiet and typical - pool > 1.5:
+            # An uncalibrated sensor may read well below the pool that it is at one with.
+            self._offsets = {name: value - pool for name, value in walls.items()}
+            self._offsets = {name: o if o < -_COARSE else 0.0 for name, o in self._offsets.items()}
+        typical = median(walls.values()) - pool
+        if quiet and typical > 4 * self._rise:
             self._proven_power = min(self._proven_power, power)
-        least = -inf
-        if power > 0 and power >= min(0.2 * self._max_power, 0.5 * self._proven_power):
-            least = 0.2
-        if power > 0 and self._alike and typical - pool > 2.0:
-            least = 0.25 * (typical - pool)
+        strong = power >= 0.2 * self._max_power and (
+            not self._alike or state.heat_flux >= _STRONG_FLUX
+        )
+        least = self._rise if strong or power >= 0.5 * self._proven_power else -inf
+        if power > 0 and self._alike and typical > 2.0:
+            least = 0.25 * typical
 
         total, before, self._since, self.doubt = sum(walls.values()), self._since, {}, None
         for name, value in walls.items():
             others = (total - value) / (len(walls) - 1) if len(walls) > 1 else nan
             frozen = self._frozen(name, value, others, power)
-            if frozen or value - pool - self._offsets.get(name, 0.0) < least:
-                since, start = before.get(name, (time, value - pool))
+            excess = value - pool - self._offsets.get(name, 0.0)
+            since, start = before.get(name, (time, excess))
+            # Noise must not clear a sensor that is under suspicion.
+            smooth = self._smooth[name] = 0.2 * excess + 0.8 * self._smooth.get(name, excess)
+            if frozen or excess < least or (name in before and smooth < least):
                 # A heavy section that was colder than the pool is responding while it catches up.
-                catching_up = not frozen and value - pool > start + _CATCHING_UP
-                self._since[name] = (time, value - pool) if catching_up else (since, start)
+                catching_up = not frozen and excess > start + _CATCHING_UP
+                self._since[name] = (time, excess) if catching_up else (since, start)
         if not self._since:
             return None
         name = min(self._since, key=self._since.__getitem__)
@@ -127,7 +138,7 @@ class ResponseCheck:
             return None
         return (
             f"{self.doubt}: it reads {walls[name] - pool:.2f} K above the pool at {power:.4g} W. "
-            "Is it in its place? [safety.response_time]"
+            "Is it in its place? [safety.response_rise]"
         )
 
     def _frozen(self, name: str, value: float, others: float, power: float) -> bool:

@@ -15,10 +15,10 @@ class Notifier:
         self._failures: list[str] = []
         self._threads: list[threading.Thread] = []
 
-    def send(self, event: str, reason: str, heater: str) -> None:
+    def send(self, event: str, reason: str, heater: str, **more: str) -> None:
         """Returns at once."""
         if self.command:
-            facts = self.facts | {"event": event, "reason": reason, "heater": heater}
+            facts = self.facts | {"event": event, "reason": reason, "heater": heater} | more
             self._threads.append(threading.Thread(target=self._run, args=(facts,), name="notify"))
             self._threads[-1].start()
 

@@ -127,9 +127,7 @@ class Station:
         if self.impostor:
             raise DriverError(f"{self.impostor} answers in place of {self.identity}")
         current = self.driver.read()["current"]
-        if isinstance(current, Bad):
-            raise DriverError(f"its current cannot be read: {current.reason}")
-        if not current <= _NO_CURRENT * self.post.supply[1]:
+        if not isinstance(current, Bad) and current > _NO_CURRENT * self.post.supply[1]:
             raise DriverError(f"it still delivers {current:.3g} A")
 
     def _writes(self, outputs: Mapping[str, float]) -> list[Callable[[], None]]:

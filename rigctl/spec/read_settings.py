@@ -81,6 +81,7 @@ class SteadyTable(Table):
 
 class SafetyTable(Table):
     dry_out_rise: Kelvins = Safety.dry_out_rise
+    response_rise: Kelvins = Safety.response_rise
     response_time: Time = Safety.response_time
     cooling_time: Time = Safety.cooling_time
     watchdog: Annotated[float, between("time", 1, 3600)] | None = None

@@ -134,6 +134,8 @@ class Safety:
 
     dry_out_rise: float = 10.0
     """A wall that climbs this far above its settled superheat at constant power has dried out."""
+    response_rise: float = 0.4
+    """Under strong heating, a wall sensor in its place reads at least this far above the pool."""
     response_time: float = 60.0
     """How long a wall sensor may ignore the heater."""
     cooling_time: float = 120.0

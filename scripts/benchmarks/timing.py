@@ -1,0 +1,44 @@
+"""Ticks against their schedule at 10 Hz, with the window attached and one instrument timing out."""
+
+import os
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from safety.guarded import plan_text, quick_rig
+from safety.processes import RIGCTL, running
+
+from rigctl.store.run import open_run
+
+PERIOD = 0.1
+
+
+def measure(quick: bool = False) -> list[tuple[str, str, str]]:
+    rig, span = quick_rig(period=PERIOD), 15 if quick else 120
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running(rig, Path(folder), plan_text([200], sweep='dwell = "1 h"')) as bench,
+    ):
+        bench.wait_for_heat()
+        bench.inject("hang:spare")
+        offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": folder}
+        with subprocess.Popen([*RIGCTL, "gui", str(bench.run)], env=offscreen) as window:
+            time.sleep(span)
+            attached = window.poll() is None
+            window.kill()
+        times = open_run(bench.run).samples(groups=()).time
+        if not attached or bench.process.poll() is not None:
+            raise RuntimeError(f"the window or the run ended early: {bench.output()}")
+    # By count, so that a tick that was missed makes every later one late.
+    late = times - PERIOD * np.arange(len(times))
+    tenth = len(late) // 10
+    drift = np.median(late[-tenth:]) - np.median(late[:tenth])
+    figure = (
+        f"{100 * np.mean(np.abs(late) <= 0.005):.1f} % of {len(late)} within 5 ms, "
+        f"worst {late.max() * 1e3:.1f} ms, drift {drift * 1e3:.2f} ms"
+    )
+    return [
+        ("Real time at 10 Hz, window attached, one instrument silent", figure, "99 %, no drift")
+    ]
