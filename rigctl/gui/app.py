@@ -14,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 from rigctl.gui.background import Background, helper_process
 from rigctl.gui.display import failure_advice
 from rigctl.gui.window import Window
+from rigctl.spec.quantities import parse_unit
 
 
 def application() -> QApplication:
@@ -50,6 +51,8 @@ def show_window(begin: Callable[[Window], object], prepare_helper: Callable[[], 
     signal.signal(signal.SIGINT, lambda *_: QTimer.singleShot(0, window.close))
     try:
         begin(window)
+        # Loading the units takes a moment, in which a window on the screen would not answer.
+        parse_unit("kPa")
         window.show()
         qt.exec()
     finally:

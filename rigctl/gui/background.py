@@ -41,7 +41,8 @@ class Background:
         self._pending.append((future, then, failed))
 
     def deliver(self) -> None:
-        for entry in [entry for entry in self._pending if entry[0].done()]:
+        # Looked up afresh each time, since a callback may `forget` the others.
+        while entry := next((entry for entry in self._pending if entry[0].done()), None):
             self._pending.remove(entry)
             future, then, failed = entry
             if (error := future.exception()) is None:

@@ -1,6 +1,6 @@
 """The top of a run's page: four tiles that read from across the room, and what needs an answer."""
 
-from PySide6.QtWidgets import QCheckBox, QSizePolicy, QWidget
+from PySide6.QtWidgets import QApplication, QCheckBox, QSizePolicy, QWidget
 
 from rigctl.gui.headlines import Headline, headlines, notice
 from rigctl.gui.session import Session, View
@@ -69,6 +69,8 @@ class NoticeBar(Card):
         shown = notice(view)
         if (shown.text, shown.action) != (self.text.text(), self._action):
             self.cleared.setChecked(False)
+        if shown.text and (self.isHidden() or shown.action != self._action):
+            QApplication.alert(self.window())
         self._action, tripped = shown.action, shown.action == "reset"
         self.text.setText(shown.text)
         self.act.setText(_ACTIONS.get(shown.action, ""))
@@ -80,19 +82,19 @@ class NoticeBar(Card):
         self.setVisible(bool(shown.text))
 
 
-class ComplaintBar(Card):
-    """Why the last thing that the operator asked for was not done."""
-
+class RemarkBar(Card):
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.text = Label(wrap=True)
-        layout = row(self.text, button("Dismiss", lambda: session.complain("")))
+        layout = row(self.text, button("Dismiss", session.dismiss))
         layout.setContentsMargins(12, 4, 8, 4)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        mark(self, "tone", "warn")
         self.hide()
 
     def refresh(self, view: View) -> None:
-        self.text.setText(view.complaint and f"!  {view.complaint[:600]}")
-        self.setVisible(bool(view.complaint))
+        if remark := view.remark:
+            lines = "\n".join(remark.text[:600].splitlines()[:4])
+            self.text.setText(f"{'✓' if remark.done else '✕'}  {lines}")
+            mark(self, "tone", "good" if remark.done else "warn")
+        self.setVisible(remark is not None)

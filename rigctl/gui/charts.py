@@ -1,6 +1,7 @@
 """Strip charts over the whole run, sharing one time axis."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,7 +11,7 @@ from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QComboBox, QGridLayout, QWidget
 
 from rigctl.gui import plots, theme
-from rigctl.gui.history import line
+from rigctl.gui.history import Envelope, line, with_pauses
 from rigctl.gui.legend import Key, Legend
 from rigctl.gui.numbers import scaled, unit
 from rigctl.gui.recording import Column, Span, Traces
@@ -28,7 +29,6 @@ class Trace:
     name: str
     column: Column
     setpoint: bool = False
-    """Dashed, and in the colour of the trace before it."""
 
 
 class Chart:
@@ -49,9 +49,10 @@ class Chart:
         self.plot.getAxis("left").setLabel(unit(kind) or " ", color=colours.text)
         for trace in traces:
             index += not trace.setpoint
-            colour = colours.colour(index)
+            colour = colours.text if trace.setpoint else colours.colour(index)
             dash = 1 if trace.setpoint else (0, 2, 3, 4)[index // len(colours.series) % 4]
             self.curves[trace] = pg.PlotCurveItem(pen=plots.pen(colour, dash))
+            self.curves[trace].setZValue(-trace.setpoint)
             self.plot.addItem(self.curves[trace], ignoreBounds=True)
             keys.append(Key(trace.name, colour, dash=dash))
         self._keys = keys
@@ -59,18 +60,19 @@ class Chart:
         self.plot.setVisible(bool(traces))
         self.legend.setVisible(bool(traces))
 
-    def draw(self, traces: Traces, longest_step: float) -> None:
+    def draw(self, envelope: Envelope, columns: Mapping[Column, int]) -> None:
         low, high, ends = math.inf, -math.inf, []
         for trace, curve in self.curves.items():
-            times, values = line(traces.envelope, traces.columns[trace.column], longest_step)
+            times, values = line(envelope, columns[trace.column])
             values = scaled(values, self._kind)
             curve.setData(times, values, connect="finite")
             known = values[np.isfinite(values)]
             if len(known):
                 low, high = min(low, known.min()), max(high, known.max())
-            ends.append(known[-1] if len(known) else -math.inf)
+            ends.append(known[-40:].mean() if len(known) else -math.inf)
         # The key is in the order of the lines' ends, so that colour alone need not tell them apart.
-        order = sorted(range(len(ends)), key=lambda place: -ends[place])
+        setpoints = [trace.setpoint for trace in self.curves]
+        order = sorted(range(len(ends)), key=lambda place: (setpoints[place], -ends[place]))
         self.legend.show_keys([self._keys[place] for place in order])
         if low <= high:
             least = max(abs(high) * 2e-3, 1e-6)
@@ -120,8 +122,9 @@ class Charts(QWidget):
             self._arrange(view.rig, traces)
         if traces is not self._drawn:
             self._drawn = traces
+            envelope = with_pauses(traces.envelope, max(view.rig.stale_after, 5 * view.rig.period))
             for chart in self.charts:
-                chart.draw(traces, max(view.rig.stale_after, 5 * view.rig.period))
+                chart.draw(envelope, traces.columns)
             if traces.span == self._span:
                 self._show_times(traces.start, traces.end)
 
@@ -171,6 +174,8 @@ class Charts(QWidget):
     def _show_times(self, start: float, end: float) -> None:
         for chart in self.charts:
             chart.plot.setXRange(start, end, padding=0)
+            # Now, and not in the middle of painting, which would ask for a second coat.
+            chart.plot.getViewBox().updateMatrix()
 
 
 def _standard(rig: Rig) -> list[tuple[str, list[Trace]]]:
@@ -190,5 +195,5 @@ def _standard(rig: Rig) -> list[tuple[str, list[Trace]]]:
 
 def _with_setpoint(rig: Rig, channel: str) -> list[Trace]:
     loops = [name for name, loop in rig.loops.items() if loop.measure == channel]
-    setpoints = [Trace("set point", ("derived", f"{name}_setpoint"), True) for name in loops]
+    setpoints = [Trace(f"{channel} set", ("derived", f"{name}_setpoint"), True) for name in loops]
     return [Trace(channel, ("samples", channel)), *setpoints]

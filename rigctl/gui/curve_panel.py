@@ -68,7 +68,7 @@ class CurvePanel(Card):
         status, record = view.status, view.record
         self.curve.watermark.setText("SIMULATED" if record and record.header.simulated else "")
         points, planned = record.points if record else (), self._planned
-        if (steps := status and status["steps"]) != self._steps:
+        if (steps := status and [step["id"] for step in status["steps"]]) != self._steps:
             self._steps, planned = steps, _planned(status)
         if points is not self._points or view.rig is not before.rig or planned != self._planned:
             self._points, self._planned = points, planned

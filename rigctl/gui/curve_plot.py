@@ -16,6 +16,7 @@ from rigctl.gui import plots, theme
 from rigctl.gui.history import Floats
 from rigctl.gui.legend import Key, Legend
 from rigctl.gui.numbers import H, figure, scaled, unit
+from rigctl.gui.still_plot import StillPlot
 from rigctl.gui.widgets import Label, column, tip
 from rigctl.spec.curves import Line, Series
 from rigctl.spec.records import Point
@@ -25,7 +26,8 @@ _AXES = {
     "h": ("h", H),
     "superheat": ("Wall superheat ΔT", "temperature difference"),
 }
-_TRAIL = 40
+_TRAIL = 25
+_CAP = 17
 _REACH = 14
 """How near, in pixels, the pointer must come to a point."""
 
@@ -48,7 +50,7 @@ class Scene:
 class CurvePlot(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.plot = plots.new_plot(text_size=14)
+        self.plot = plots.new_plot(text_size=14, kind=StillPlot)
         self.setLayout(column(self.plot))
         self.legend = Legend(widest=330, text_size=13, backed=True)
         self.watermark = Label(style="watermark")
@@ -57,15 +59,16 @@ class CurvePlot(QWidget):
             floating.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self.markers: list[Any] = []
         """A scatter for each series. Each marker's data is its point."""
-        self.dot = pg.ScatterPlotItem(symbol="crosshair", size=26)
-        self._trail = pg.ScatterPlotItem(pen=None, size=5)
         self._states: deque[dict[str, float | None]] = deque(maxlen=_TRAIL)
         self._scene = Scene(("heat_flux", "h"), True, (), (), (), ())
         self._keys: list[Key] = []
+        self.bars: list[Any] = []
         self._extent: tuple[list[float], list[float]] = ([], [])
         self._fitting = True
         self._live = True
         self.plot.getViewBox().sigRangeChangedManually.connect(self._stop_fitting)
+        self.plot.getViewBox().sigXRangeChanged.connect(self._size_caps)
+        self.plot.getViewBox().sigResized.connect(self._size_caps)
         self.plot.scene().sigMouseMoved.connect(self._hover)
         self.plot.scene().sigMouseClicked.connect(
             lambda click: self.fit() if click.double() else None
@@ -76,7 +79,7 @@ class CurvePlot(QWidget):
         self._scene, colours = scene, theme.current()
         self.plot.clear()
         plots.restyle(self.plot)
-        self.markers, self._keys, self._extent = [], [], ([], [])
+        self.markers, self.bars, self._keys, self._extent = [], [], [], ([], [])
         for side, name, extent in zip(("bottom", "left"), scene.axes, self._extent, strict=True):
             title, kind = _AXES[name]
             axis = self.plot.getAxis(side)
@@ -91,15 +94,16 @@ class CurvePlot(QWidget):
             self._draw_series(series, f"{run}: {series.label}", index, faint=True)
         if any(p.status != "steady" for series in scene.series for p in series.points):
             self._keys.append(Key("not taken as steady", colours.text, "x"))
+        several = len({series.curve for series in scene.series}) > 1
+        named = colours.muted if several else colours.colour(0)
         for line, series, dash in scene.lines:
             x, y = (self._place(getattr(line, name), name) for name in scene.axes)
             ink = plots.pen(theme.tint(colours.colour(series.curve), 0.75), dash, 1.4)
             self.plot.addItem(pg.PlotCurveItem(x, y, pen=ink, antialias=True))
             self._extend(x, y)
-            if (key := Key(line.name, colours.muted, dash=dash)) not in self._keys and line.h:
+            if (key := Key(line.name, named, dash=dash)) not in self._keys and line.h:
                 self._keys.append(key)
-        self.plot.addItem(self._trail)
-        self.plot.addItem(self.dot)
+        self._size_caps()
         self._draw_operating_point()
 
     def show_state(self, state: dict[str, float | None] | None, live: bool) -> None:
@@ -120,6 +124,13 @@ class CurvePlot(QWidget):
 
     def _stop_fitting(self) -> None:
         self._fitting = False
+
+    def _size_caps(self) -> None:
+        """Caps wider than a marker show a bar that is shorter than one."""
+        box = self.plot.getViewBox()
+        low, high = box.viewRange()[0]
+        for bar in self.bars:
+            bar.setData(beam=_CAP * (high - low) / max(box.width(), 1))
 
     def _float(self) -> None:
         self.legend.setGeometry(
@@ -154,18 +165,17 @@ class CurvePlot(QWidget):
         self._extend(x, np.concatenate((y - np.minimum(bottom, top), y + top)))
         joined = plots.pen(theme.tint(colour.name(), 0.45), width=1.0 if faint else 2.0)
         self.plot.addItem(pg.PlotCurveItem(x, y, pen=joined, antialias=True))
-        self.plot.addItem(
-            pg.ErrorBarItem(
-                x=x, y=y, left=left, right=right, bottom=bottom, top=top, pen=plots.pen(colour)
-            )
-        )
+        ink = plots.pen(colour)
+        self.plot.addItem(pg.ErrorBarItem(x=x, y=y, left=left, right=right, pen=ink))
+        self.bars.append(pg.ErrorBarItem(x=x, y=y, bottom=bottom, top=top, pen=ink))
+        self.plot.addItem(self.bars[-1])
         symbol, filled = plots.SYMBOLS[index % len(plots.SYMBOLS)], series.direction == "rising"
         scatter = pg.ScatterPlotItem(
             x=x,
             y=y,
             data=list(series.points),
             symbol=[symbol if point.status == "steady" else "x" for point in series.points],
-            size=8 if faint else 12,
+            size=8 if faint else 11,
             pen=plots.pen(colour, width=1.8),
             brush=colour if filled else colours.card,
             name=label,
@@ -178,10 +188,7 @@ class CurvePlot(QWidget):
         colours = theme.current()
         ink = colours.text if self._live else colours.muted
         x, y = (self._place([s[name] for s in self._states], name) for name in self._scene.axes)
-        self._trail.setData(x=x[:-1], y=y[:-1], brush=theme.tint(ink, 0.25))
-        self.dot.setData(
-            x=x[-1:], y=y[-1:], pen=plots.pen(ink, width=2), brush=theme.tint(ink, 0.1)
-        )
+        self.plot.move_marker(list(zip(x, y, strict=True)), ink)
         now = [Key("now" if self._live else "last heard", ink, "crosshair", False)] * len(x[-1:])
         self.legend.show_keys([*self._keys, *now])
         self._float()
@@ -190,7 +197,8 @@ class CurvePlot(QWidget):
                 _limits([*extent, *latest[-1:]], self._scene.log)
                 for extent, latest in zip(self._extent, (x, y), strict=True)
             )
-            self.plot.setRange(xRange=x_range, yRange=y_range, padding=0)
+            if [[*x_range], [*y_range]] != self.plot.getViewBox().targetRange():
+                self.plot.setRange(xRange=x_range, yRange=y_range, padding=0)
 
     def _hover(self, position: QPointF) -> None:
         box = self.plot.getViewBox()

@@ -102,16 +102,24 @@ class History:
         return older.thinned()
 
 
-def line(envelope: Envelope, place: int, longest_step: float) -> tuple[Floats, Floats]:
-    """The vertices of one trace. NaN breaks it at a failed reading or a pause in the samples."""
+def with_pauses(envelope: Envelope, longest_step: float) -> Envelope:
+    """Puts a row of NaN where no samples were taken, as between a run's death and its resuming."""
+    time, steps = envelope.time, np.diff(envelope.time)
+    if not len(steps):
+        return envelope
+    at = np.flatnonzero(steps > max(longest_step, 5 * float(np.median(steps)))) + 1
+    low, high = (np.insert(rows, at, np.nan, axis=0) for rows in (envelope.low, envelope.high))
+    return Envelope(np.insert(time, at, time[at - 1]), low, high)
+
+
+def line(envelope: Envelope, place: int) -> tuple[Floats, Floats]:
+    """The vertices of one trace: each bucket's extremes, in the order of the trend."""
     time, low, high = envelope.time, envelope.low[:, place], envelope.high[:, place]
-    steps = np.diff(time)
-    if len(steps):
-        breaks = np.flatnonzero(steps > max(longest_step, 5 * float(np.median(steps)))) + 1
-        time = np.insert(time, breaks, time[breaks])
-        low, high = np.insert(low, breaks, np.nan), np.insert(high, breaks, np.nan)
-    if np.array_equal(low, high, equal_nan=True):
+    if not (high > low).any():
         return time, low
-    falling = np.diff(low + high, append=np.nan) < 0
-    pairs = np.column_stack((np.where(falling, high, low), np.where(falling, low, high)))
-    return np.repeat(time, 2), pairs.ravel()
+    x, y = np.repeat(time, 2), np.repeat(low, 2)
+    x[1:-1:2] = (time[:-1] + time[1:]) / 2
+    falling = np.zeros(len(time), np.intp)
+    falling[:-1] = (low + high)[1:] < (low + high)[:-1]
+    y[2 * np.arange(len(time)) + 1 - falling] = high
+    return x, y

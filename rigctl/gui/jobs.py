@@ -1,9 +1,12 @@
 """What the window asks of its helper process: all that may load CoolProp. Nothing here needs Qt."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from rigctl.physics.errors import InputError
+from rigctl.runtime.client import LinkClient
 from rigctl.runtime.loading import load_plan, load_rig, parse_plan, parse_rig
 from rigctl.spec.curves import Line, Series, correlation_line, series_of
 from rigctl.spec.plan import Plan, Step
@@ -88,11 +91,19 @@ def earlier_run(folder: Path) -> list[tuple[str, Series]]:
     return [(name, series) for series in series_of(run.points)]
 
 
+def _answers(folder: Path) -> bool:
+    with closing(LinkClient(folder, timeout=0.5)) as client:
+        try:
+            return bool(client.status())
+        except InputError:
+            return False
+
+
 def summary(folder: Path) -> list[str]:
     """A row of the list of recent runs, less the folder."""
     run = open_run(folder)
     header = run.header
-    state = run.ending or "unfinished"
+    state = run.ending or ("▶ live" if _answers(folder) else "unfinished")
     return [
         header.started[:16].replace("T", " "),
         f"{state}, simulated" if header.simulated else state,

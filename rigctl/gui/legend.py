@@ -45,6 +45,10 @@ class Legend(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         painter = QPainter(self)
+        self.paint(painter)
+        painter.end()
+
+    def paint(self, painter: QPainter) -> None:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         colours = theme.current()
         if self._backed:
@@ -64,7 +68,13 @@ class Legend(QWidget):
                 painter.save()
                 painter.translate(QPoint(_SWATCH // 2 - 1, middle))
                 fill = QBrush(QColor(key.colour if key.filled else colours.card))
-                drawSymbol(painter, key.symbol, 10, pen(key.colour, width=1.6), fill)
+                drawSymbol(
+                    painter,
+                    key.symbol,
+                    7 if key.symbol == "crosshair" else 10,
+                    pen(key.colour, width=1.6),
+                    fill,
+                )
                 painter.restore()
             painter.setPen(colours.text)
             box = QRect(_SWATCH, place * height, self.width() - _SWATCH, height)
@@ -72,4 +82,3 @@ class Legend(QWidget):
                 key.text, Qt.TextElideMode.ElideMiddle, box.width()
             )
             painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
-        painter.end()

@@ -4,7 +4,7 @@ import math
 from typing import TypeVar
 
 from rigctl.gui.history import Floats
-from rigctl.spec.quantities import KINDS, parse_unit
+from rigctl.spec.quantities import KINDS, parse_unit, show
 
 H = "heat transfer coefficient"
 NOTHING = "—"
@@ -30,9 +30,13 @@ def figure(value: float | None, kind: str, u95: float | None = None, digits: int
         return NOTHING
     if kind == "switch":
         return "on" if value >= 0.5 else "off"
+    if kind in ("voltage", "current") and 1e-5 < abs(value) < 0.1:
+        return show(value, kind, digits)
     number = scaled(value, kind)
+    # A heater that is off reads as noise about zero, which more digits would only dress up.
+    most = digits - 1 if kind in ("heat flux", "power", "voltage", "current") else digits + 1
     whole = math.floor(math.log10(abs(number))) + 1 if number else digits
-    decimals = _DECIMALS.get(kind, min(max(digits - whole, 0), digits + 1))
+    decimals = _DECIMALS.get(kind, min(max(digits - whole, 0), most))
     text = f"{number:z.{decimals}f}"
     if u95 is not None and math.isfinite(u95):
         text += f" ± {scaled(u95, kind) - scaled(0.0, kind):.{decimals}f}"

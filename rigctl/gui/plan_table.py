@@ -44,12 +44,12 @@ class PlanTable(QWidget):
         super().__init__()
         self._send, self._complain = send, complain
         self.steps: Sequence[StepStatus] = ()
-        self.table = Table("Point", "State", *HEADINGS, "Other settings")
+        self.table = Table("Point", "State", *HEADINGS, "Also")
         self.table.setItemDelegate(_Editor(self.table, self._edit))
         triggers = Table.EditTrigger
         self.table.setEditTriggers(triggers.DoubleClicked | triggers.EditKeyPressed)
         self.table.itemSelectionChanged.connect(self._enable)
-        self.saturation = field("as the point before", self._add)
+        self.saturation = field("as before", self._add)
         self.heat = field("25 kW/m2", self._add)
         self.add = button("Add", self._add, "After the selected point, or at the end")
         self.remove = button("Remove", self._remove, "Takes the selected point out of the plan")
@@ -67,13 +67,14 @@ class PlanTable(QWidget):
         table, selected = self.table, self._selected()
         if table.state() == Table.State.EditingState:
             return
-        self.steps = steps
+        before, self.steps = self.steps, steps
         table.fill(
             [[str(n), _STATES[s["state"]], *cells(s["sweep"])] for n, s in enumerate(steps, 1)]
         )
         table.fit_columns()
         for index, step in enumerate(steps):
-            for place in range(table.columnCount()):
+            unchanged = index < len(before) and before[index] == step
+            for place in range(0 if unchanged else table.columnCount()):
                 item, open_ = table.cell(index, place), _changeable(step)
                 flags = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable
                 if open_ and 0 <= place - _FIRST < len(HEADINGS):
@@ -97,7 +98,7 @@ class PlanTable(QWidget):
         selected = self._selected()
         self.remove.setEnabled(selected is not None and _changeable(selected))
         self.save.setEnabled(bool(self.steps))
-        self.saturation.setPlaceholderText("as the point before" if self.steps else "26.7 °C")
+        self.saturation.setPlaceholderText("as before" if self.steps else "26.7 °C")
 
     def _edit(self, step_id: int, place: int, typed: str) -> None:
         step = next(step for step in self.steps if step["id"] == step_id)

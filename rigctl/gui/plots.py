@@ -1,19 +1,17 @@
-"""What every plot shares: the theme, axes with plain numbers, and export."""
+"""What every plot shares: the theme, and axes with plain numbers."""
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import pyqtgraph as pg
-from PySide6.QtCore import QPoint, QRect, QSize, Qt
-from PySide6.QtGui import QFont, QImage, QPainter, QPen
-from PySide6.QtSvg import QSvgGenerator
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QFont, QPen
 
 from rigctl.gui import theme
 
-SYMBOLS = ("o", "s", "d", "t1", "p", "h", "star")
+SYMBOLS = ("o", "s", "d", "t1", "p", "h", "star", "t2")
+"""One more than there are colours, so that a pair is slow to come round again."""
 DASHES = (
     Qt.PenStyle.SolidLine,
     Qt.PenStyle.DashLine,
@@ -52,7 +50,8 @@ class NumberAxis(pg.AxisItem):  # type: ignore[misc]
         return [f"{10**value if self.decades else value:.7g}" for value in values]
 
     def _room(self) -> int:
-        return 60 if self.orientation == "bottom" else 26
+        text = self.style["tickFont"].pixelSize()
+        return int(text * (4.4 if self.orientation == "bottom" else 1.7))
 
 
 class ClockAxis(pg.AxisItem):  # type: ignore[misc]
@@ -86,9 +85,9 @@ def _round_values(low: float, high: float, most: float) -> list[float]:
     return [place * step for place in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
-def new_plot(*, clock: bool = False, text_size: int = 11) -> Any:
+def new_plot(*, clock: bool = False, text_size: int = 11, kind: Any = pg.PlotWidget) -> Any:
     axes = {"left": NumberAxis("left"), "bottom": (ClockAxis if clock else NumberAxis)("bottom")}
-    plot = pg.PlotWidget(axisItems=axes, enableMenu=False)
+    plot = kind(axisItems=axes, enableMenu=False)
     plot.hideButtons()
     plot.disableAutoRange()
     plot.showGrid(x=True, y=True, alpha=0.16)
@@ -123,33 +122,3 @@ def pen(colour: object, dash: int = 0, width: float = 1.0) -> QPen:
 def padded(low: float, high: float, least: float, margin: float = 0.08) -> tuple[float, float]:
     half = max(high - low, least) * (0.5 + margin)
     return (low + high) / 2 - half, (low + high) / 2 + half
-
-
-def export(widget: QWidget, path: Path, caption: str) -> None:
-    """Writes a widget as SVG, or as PNG at twice its size, with a caption under it."""
-    size = QSize(widget.width(), widget.height() + 24)
-    # Neither writer says why it failed, so find out first.
-    path.write_bytes(b"")
-    if path.suffix.lower() == ".svg":
-        drawing = QSvgGenerator()
-        drawing.setFileName(str(path))
-        drawing.setSize(size)
-        drawing.setViewBox(QRect(QPoint(), size))
-        drawing.setResolution(widget.logicalDpiX())
-        _paint(QPainter(drawing), widget, size, caption)
-    else:
-        image = QImage(size * 2, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(2)
-        _paint(QPainter(image), widget, size, caption)
-        if not image.save(str(path)):
-            raise OSError("name it .png or .svg")
-
-
-def _paint(painter: QPainter, widget: QWidget, size: QSize, caption: str) -> None:
-    colours = theme.current()
-    painter.fillRect(QRect(QPoint(), size), colours.card)
-    widget.render(painter, QPoint(), renderFlags=QWidget.RenderFlag.DrawChildren)
-    painter.setPen(colours.muted)
-    painter.setFont(widget.font())
-    painter.drawText(8, size.height() - 8, caption)
-    painter.end()

@@ -44,19 +44,23 @@ class RecentRuns(Card):
         self, settings: QSettings, background: Background, open_run: Callable[[Path], None]
     ) -> None:
         super().__init__()
-        known = {*_remembered(settings), *(each.resolve() for each in Path("runs").glob("*"))}
-        self.folders = sorted(filter(_changed, known), key=_changed, reverse=True)[:_MOST]
+        self._settings, self._background = settings, background
+        self.folders: list[Path] = []
         self.table = Table("Started", "State", "Points", "Name", "Folder")
-        self.table.fill([["", "", "", "", str(folder)] for folder in self.folders])
         self.table.activated.connect(lambda index: open_run(self.folders[index.row()]))
         self.open = button("Open", lambda: open_run(self.folders[self.table.currentRow()]))
-        self.open.setEnabled(bool(self.folders))
-        self.table.selectRow(0)
         other = button("Open another…", lambda: choose_path(self, "Open a run", open_run))
-        title = Label("Recent runs" if self.folders else "Recent runs: none yet", "heading")
-        self.setLayout(column(row(title, STRETCH, self.open, other), self.table, margin=12))
+        top = row(Label("Recent runs", "heading"), STRETCH, self.open, other)
+        self.setLayout(column(top, self.table, margin=12))
+
+    def list_runs(self) -> None:
+        known = {*_remembered(self._settings), *(each.resolve() for each in Path("runs").glob("*"))}
+        self.folders = sorted(filter(_changed, known), key=_changed, reverse=True)[:_MOST]
+        self.table.fill([["", "", "", "", str(folder)] for folder in self.folders])
+        self.table.selectRow(0)
+        self.open.setEnabled(bool(self.folders))
         for index, folder in enumerate(self.folders):
-            background.run(
+            self._background.run(
                 partial(jobs.summary, folder),
                 partial(self._describe, index),
                 partial(self._unreadable, index),

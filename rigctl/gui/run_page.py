@@ -5,12 +5,13 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, Qt
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QApplication, QSplitter, QTabWidget, QWidget
 
-from rigctl.gui import jobs, plots
-from rigctl.gui.banner import Banner, ComplaintBar, NoticeBar
+from rigctl.gui import jobs
+from rigctl.gui.banner import Banner, NoticeBar, RemarkBar
 from rigctl.gui.charts import Charts
 from rigctl.gui.curve_panel import CurvePanel
+from rigctl.gui.export import write_figure
 from rigctl.gui.loops_panel import LoopsPanel
 from rigctl.gui.manual_panel import ManualPanel
 from rigctl.gui.plan_table import PlanTable
@@ -27,7 +28,7 @@ class RunPage(QWidget):
         self.session, self._settings = session, settings
         self.view = View(contact="starting")
         self.banner = Banner()
-        self.notice, self.complaint = NoticeBar(session), ComplaintBar(session)
+        self.notice, self.remark = NoticeBar(session), RemarkBar(session)
         self.curve = CurvePanel(session, settings)
         self.steady = SteadyPanel(session, self._end_run)
         self.charts, self.points = Charts(session, settings), Points()
@@ -52,7 +53,7 @@ class RunPage(QWidget):
         side = self._splitter("side", Qt.Orientation.Vertical, {self.steady: 200, self.tabs: 380})
         whole = self._splitter("whole", Qt.Orientation.Horizontal, {self.curve: 720, side: 630})
         self._splitters = (side, whole)
-        layout = column(self.notice, self.complaint, whole)
+        layout = column(self.notice, self.remark, whole)
         layout.setStretch(2, 1)
         self.setLayout(layout)
 
@@ -78,7 +79,7 @@ class RunPage(QWidget):
         if first_status and view.status and not view.status["steps"]:
             self.show_tab("Manual")
         self.steady.setVisible(running)
-        for part in (self.banner, self.notice, self.complaint, self.curve, self.steady):
+        for part in (self.banner, self.notice, self.remark, self.curve, self.steady):
             part.refresh(view)
         self._refresh_tab()
 
@@ -99,11 +100,15 @@ class RunPage(QWidget):
     def export(self, what: str, path: Path) -> None:
         """`what` is "curve", "charts" or "wall"."""
         self.show_tab(what.title())
+        # Lets a tab that has not been seen yet lay itself out.
+        QApplication.sendPostedEvents()
         figures = {"curve": self.curve.curve, "charts": self.charts.figure, "wall": self.wall}
         try:
-            plots.export(figures[what], path, title_of(self.view, self.session.folder))
+            write_figure(figures[what], path, title_of(self.view, self.session.folder))
         except OSError as error:
             self.session.complain(f"Cannot write {path}: {error.strerror or error}.")
+        else:
+            self._saved(path)
 
     def _splitter(self, name: str, way: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
         splitter = QSplitter(way, childrenCollapsible=False, handleWidth=6)
@@ -126,7 +131,10 @@ class RunPage(QWidget):
         if (rig := self.view.rig) and (record := self.view.record):
             sweeps = [step["sweep"] for step in self.plan.steps]
             job = partial(jobs.save_plan, path, rig, record.header.plan_text, sweeps)
-            self.session.background.run(job, lambda _: None, self.session.complain)
+            self.session.background.run(job, self._saved, self.session.complain)
+
+    def _saved(self, path: Path) -> None:
+        self.session.confirm(f"Saved {path}")
 
     def _end_run(self) -> None:
         steps = self.view.status["steps"] if self.view.status else []

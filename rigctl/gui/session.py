@@ -1,5 +1,6 @@
 """One run as the window knows it: its controller, its files, and the commands sent to it."""
 
+import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -16,7 +17,15 @@ from rigctl.gui.recording import Record, Recording, Traces
 from rigctl.spec.rig import Rig
 
 Contact = Literal["starting", "live", "lost", "finished"]
-_COMPLAINT_STAYS = 20.0
+
+
+@dataclass(frozen=True)
+class Remark:
+    """What came of the last thing that the operator asked for."""
+
+    text: str
+    done: bool
+    until: float = math.inf
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +41,7 @@ class View:
     silence: float = 0.0
     halting: float | None = None
     """How long STOP has been on its way."""
-    complaint: str = ""
+    remark: Remark | None = None
 
     @property
     def phase(self) -> str:
@@ -57,7 +66,7 @@ class Session:
         self._opened = time.monotonic()
         self._rig: Rig | None = None
         self._rig_asked = False
-        self._complaint = ("", 0.0)
+        self._remark: Remark | None = None
 
     def view(self) -> View:
         record, link, now = self.recording.record, self.link, time.monotonic()
@@ -65,11 +74,11 @@ class Session:
             self._rig_asked = True
             self.background.run(partial(jobs.rig_of, record.header), self._set_rig, self.complain)
         contact = self._contact(record)
-        if contact == "finished":
+        if contact == "finished" or _has_ended(link.status):
             link.call_off_halt()
-        complaint, since = self._complaint
-        if now - since > _COMPLAINT_STAYS:
-            complaint = self.recording.error if record else ""
+        remark = self._remark if self._remark and now < self._remark.until else None
+        if record and self.recording.error:
+            remark = remark or Remark(self.recording.error, done=False)
         halting = link.halting_since
         return View(
             contact=contact,
@@ -79,19 +88,25 @@ class Session:
             traces=self.recording.traces,
             silence=link.silence,
             halting=None if halting is None else now - halting,
-            complaint=complaint,
+            remark=remark,
         )
 
     def send(
         self, command: str, then: Callable[[], object] | None = None, /, **given: object
     ) -> None:
         """`then` is called once the controller has taken the command; a refusal is shown."""
-        self.complain("")
+        self.dismiss()
         sent = self.link.send(command, **given)
         self.background.watch(sent, lambda _: then() if then else None, self.complain)
 
     def complain(self, text: str) -> None:
-        self._complaint = (text, time.monotonic() if text else -_COMPLAINT_STAYS)
+        self._remark = Remark(text, done=False)
+
+    def confirm(self, text: str) -> None:
+        self._remark = Remark(text, done=True, until=time.monotonic() + 5)
+
+    def dismiss(self) -> None:
+        self._remark = None
 
     def close(self) -> None:
         self.link.close()
@@ -103,7 +118,8 @@ class Session:
     def _contact(self, record: Record | None) -> Contact:
         if record and record.ending:
             return "finished"
-        if self.link.answering:
+        # Once the rig is known to be safe, a long run's files may take a while to finish.
+        if self.link.answering or (_has_ended(self.link.status) and self.link.silence < 60):
             return "live"
         if self.link.status is None:
             if self.controller and self.controller.exit_status is None:
@@ -111,3 +127,7 @@ class Session:
             if time.monotonic() - self._opened < LOST_AFTER:
                 return "starting"
         return "lost"
+
+
+def _has_ended(status: Status | None) -> bool:
+    return status is not None and (status["phase"], status["heater"]) == ("ended", "off")

@@ -61,6 +61,10 @@ class StartPage(QWidget):
         )
         self.rig.activated.connect(self._choose_rig)
         self.plan.activated.connect(self.load)
+        self.browse = {
+            "rig": self._browse(self.rig, "rig", self._choose_rig),
+            "plan": self._browse(self.plan, "plan", self.load),
+        }
         self.mode = Choices([_SIMULATED, _REAL], self.refresh, str(settings.value("start/mode")))
         self.speed = QSpinBox(minimum=1, maximum=1000, suffix=" × real time")
         self.speed.setValue(60)
@@ -75,12 +79,18 @@ class StartPage(QWidget):
         self.table.table.hideColumn(1)
         self.recent = RecentRuns(settings, background, attach)
         self._lay_out()
-        self.load()
 
     @property
     def simulated(self) -> bool:
         marked = self._draft is not None and self._draft.preview.rig.simulated
         return self.mode.chosen == _SIMULATED or marked
+
+    def present(self, message: str) -> None:
+        if self._draft is None:
+            self.load()
+        self.recent.list_runs()
+        self.say(message)
+        self.show()
 
     def say(self, text: str) -> None:
         if text != self.output.toPlainText():
@@ -124,8 +134,8 @@ class StartPage(QWidget):
     def _lay_out(self) -> None:
         form = QFormLayout()
         form.setVerticalSpacing(8)
-        form.addRow("Rig", row(self.rig, self._browse(self.rig, "rig", self._choose_rig)))
-        form.addRow("Plan", row(self.plan, self._browse(self.plan, "plan", self.load)))
+        form.addRow("Rig", row(self.rig, self.browse["rig"]))
+        form.addRow("Plan", row(self.plan, self.browse["plan"]))
         form.addRow("", self.about)
         form.addRow("Run on", row(self.mode, self.speed, STRETCH))
         pick = partial(

@@ -4,12 +4,15 @@ from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from rigctl.control.status import CriterionStatus, Status
 from rigctl.gui import plots, theme
 from rigctl.gui.headlines import sentence
-from rigctl.gui.numbers import figure, scaled, unit
+from rigctl.gui.history import Floats
+from rigctl.gui.numbers import figure
 from rigctl.gui.session import Session, View
 from rigctl.gui.widgets import Card, Label, Line, button, column, mark, row
 from rigctl.spec.quantities import difference_of, show
@@ -21,54 +24,66 @@ _TRACED = {
 }
 
 
-class BandPlot(QWidget):
-    """The trace grows from the left as the window fills."""
+class Band(QWidget):
+    """A trace in its band. It grows from the left as the window fills."""
 
+    def __init__(self) -> None:
+        super().__init__()
+        self.setMinimumHeight(30)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
+        self.across = self.off = np.empty(0)
+        """The trace: 0 to 1 along the window, and -1 to 1 across the band."""
+        self._colour = self._ink = ""
+
+    def draw(self, across: Floats, off: Floats, colour: str, ink: str) -> None:
+        self.across, self.off, self._colour, self._ink = across, off, colour, ink
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        middle, width = self.height() / 2, self.width()
+        reach = min(float(np.fmax.reduce(np.abs(self.off), initial=1.0)), 5.0)
+        half = middle / (1.25 * reach)
+        painter = QPainter(self)
+        colour = self._colour or theme.current().muted
+        painter.fillRect(QRectF(0, middle - half, width, 2 * half), theme.tint(colour, 0.17))
+        painter.setPen(plots.pen(colour, dash=1))
+        for edge in (middle - half, middle + half):
+            painter.drawLine(QLineF(0, edge, width, edge))
+        if len(self.off):
+            y = middle - np.clip(self.off, -50, 50) * half
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setPen(plots.pen(self._ink))
+            painter.drawPath(pg.arrayToQPath(self.across * width, y, connect="finite"))
+        painter.end()
+
+
+class Criterion(QWidget):
     def __init__(self, title: str, kind: str) -> None:
         super().__init__()
         self._title, self._kind = title, kind
-        self.verdict = Line(title, "heading")
+        self.verdict, self.band = Line(title, "heading"), Band()
         self.numbers = Line(style="caption")
-        self.plot = plots.new_plot()
-        self.plot.hideAxis("left")
-        self.plot.hideAxis("bottom")
-        self.plot.setMouseEnabled(False, False)
-        self._band = pg.LinearRegionItem((-1, 1), "horizontal", movable=False)
-        self._trace = pg.PlotCurveItem(antialias=True)
-        self.plot.addItem(self._band)
-        self.plot.addItem(self._trace)
-        self.setLayout(column(self.verdict, self.plot, self.numbers, spacing=1))
+        self.setLayout(column(self.verdict, self.band, self.numbers, spacing=1))
 
     def show_criterion(self, criterion: CriterionStatus | None, filled: float, live: bool) -> None:
         colours = theme.current()
-        colour, tone, reach = colours.muted, "stale", 1.0
         if criterion is None or criterion["centre"] is None or not criterion["trace"]:
+            mark(self.verdict, "tone", "stale")
             self.verdict.setText(self._title)
             self.numbers.setText("Not being judged")
-            self._trace.setData([], [])
-        else:
-            centre, band = criterion["centre"], criterion["band"]
-            times, values = np.array(criterion["trace"], dtype=float).T
-            across = (times - times[0]) / max(times[-1] - times[0], 1e-9) * filled
-            off = (values - centre) / (band or 1.0)
-            if live:
-                colour, tone = (
-                    (colours.good, "good") if criterion["met"] else (colours.warn, "warn")
-                )
-            reach = float(np.clip(np.fmax.reduce(np.abs(off), initial=1.0), 1.0, 5.0))
-            ink = colours.text if live else colours.muted
-            self._trace.setData(across, np.clip(off, -50, 50), pen=plots.pen(ink), connect="finite")
-            self.verdict.setText(f"{'✓' if criterion['met'] else '✕'} {self._title}")
-            size = difference_of(self._kind)
-            self.numbers.setText(
-                f"{figure(centre, self._kind)} ± {scaled(band, size):.2g} {unit(size)}"
-            )
-        mark(self.verdict, "tone", tone)
-        self._band.setBrush(theme.tint(colour, 0.17))
-        for edge in self._band.lines:
-            edge.setPen(plots.pen(colour, dash=1))
-        self.plot.setRange(xRange=(0, 1), yRange=(-1.35 * reach, 1.35 * reach), padding=0)
-        self.plot.update()
+            self.band.draw(np.empty(0), np.empty(0), colours.muted, colours.muted)
+            return
+        centre, band, met = criterion["centre"], criterion["band"], criterion["met"]
+        times, values = np.array(criterion["trace"], dtype=float).T
+        across = (times - times[0]) / max(times[-1] - times[0], 1e-9) * filled
+        inks = (
+            (colours.good if met else colours.warn, colours.text) if live else [colours.muted] * 2
+        )
+        self.band.draw(across, (values - centre) / (band or 1.0), *inks)
+        mark(self.verdict, "tone", "stale" if not live else "good" if met else "warn")
+        self.verdict.setText(f"{'✓' if met else '✕'} {self._title}")
+        size = difference_of(self._kind)
+        self.numbers.setText(f"{figure(centre, self._kind)} ± {show(band, size, 3)}")
 
 
 class SteadyPanel(Card):
@@ -76,7 +91,7 @@ class SteadyPanel(Card):
         super().__init__()
         self._shown: tuple[Status | None, str] | None = None
         self._paused = False
-        self.bands = {name: BandPlot(*traced) for name, traced in _TRACED.items()}
+        self.bands = {name: Criterion(*traced) for name, traced in _TRACED.items()}
         self.others = Line(style="caption")
         self.reason = Label(wrap=True)
         self.reason.setFixedHeight(36)
@@ -99,8 +114,6 @@ class SteadyPanel(Card):
 
     def restyle(self) -> None:
         self._shown = None
-        for band in self.bands.values():
-            plots.restyle(band.plot)
 
     def refresh(self, view: View) -> None:
         status, phase = view.status, view.phase
@@ -132,7 +145,7 @@ class SteadyPanel(Card):
 def _reason(status: Status) -> str:
     waiting = status["steady"]["waiting_for"]
     if status["phase"] in ("settling", "manual") and waiting:
-        return f"Waiting: {sentence(waiting)}"
+        return f"Waiting, because {waiting}."
     return sentence(status["message"])
 
 

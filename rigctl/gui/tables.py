@@ -75,6 +75,7 @@ class Events(QWidget):
         super().__init__()
         self._session = session
         self.table = Table("h:min:s", "Kind", "What happened")
+        self.table.setWordWrap(True)
         self.note = field("A note for the record", self._send)
         self.add = button("Add note", self._send)
         self.setLayout(column(self.table, row(self.note, self.add), margin=6))
@@ -89,6 +90,8 @@ class Events(QWidget):
             self.table.fill(
                 [[clock(event.time), event.kind, event.text] for event in events], first
             )
+            for index in range(self.table.rowCount())[first:][-100:]:
+                self.table.setRowHeight(index, max(23, self.table.sizeHintForRow(index) + 4))
             if following:
                 self.table.scrollToBottom()
 

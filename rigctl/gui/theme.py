@@ -88,13 +88,19 @@ def _rgba(colour: str, alpha: float) -> str:
     return tint(colour, alpha).name(QColor.NameFormat.HexArgb)
 
 
+def _blend(under: str, over: str, share: float) -> str:
+    a, b = (bytes.fromhex(colour[1:]) for colour in (under, over))
+    return "#" + bytes(round(x + (y - x) * share) for x, y in zip(a, b, strict=True)).hex()
+
+
 def _style_sheet(t: Theme) -> str:
     faded = _rgba(t.muted, 0.65)
     tones = "".join(
         f"""
         QLabel[tone="{tone}"] {{ color: {colour}; }}
         QFrame#card[tone="{tone}"] {{
-            background: {_rgba(colour, 0.13)}; border: 1px solid {_rgba(colour, 0.7)}; }}"""
+            background: {_blend(t.card, colour, 0.14)};
+            border: 1px solid {_rgba(colour, 0.7)}; }}"""
         for tone, colour in (("good", t.good), ("busy", t.accent), ("warn", t.warn), ("bad", t.bad))
     )
     return f"""
@@ -125,7 +131,9 @@ def _style_sheet(t: Theme) -> str:
         QPushButton:disabled, QPushButton#primary:disabled {{ background: transparent;
             border-color: {t.line}; color: {faded}; }}
         QPushButton#stop {{ background: {ALARM}; color: white; border: 4px solid {CAUTION};
-            border-radius: 10px; font-size: 30px; font-weight: 800; }}
+            border-radius: 10px; font-size: 42px; font-weight: 800;
+            padding-bottom: 16px; }}
+        QPushButton#stop QLabel:enabled {{ color: white; font-weight: 600; }}
         QPushButton#stop:pressed {{ background: #8c130d; }}
         QPushButton#stop:disabled {{ background: {t.field}; color: {faded};
             border-color: {t.line}; }}
@@ -140,13 +148,23 @@ def _style_sheet(t: Theme) -> str:
             background: {t.card}; border: none; }}
         QTableView {{ selection-background-color: {_rgba(t.accent, 0.28)};
             selection-color: {t.text}; }}
-        QTableView::item {{ padding: 0 6px; }}
+        QTableView::item {{ padding: 0 4px; }}
         QHeaderView, QHeaderView::section {{ background: {t.card}; color: {t.muted}; }}
         QHeaderView::section {{ border: none; border-bottom: 1px solid {t.line};
-            padding: 3px 8px; }}
+            padding: 3px 6px; }}
         QProgressBar {{ background: {_rgba(t.muted, 0.25)}; border: none; border-radius: 3px; }}
         QProgressBar::chunk {{ background: {t.accent}; border-radius: 3px; }}
         QProgressBar::chunk:disabled {{ background: {faded}; }}
+        QScrollBar {{ background: transparent; }}
+        QScrollBar:vertical {{ width: 12px; }}
+        QScrollBar:horizontal {{ height: 12px; }}
+        QScrollBar::handle {{ background: {_rgba(t.muted, 0.5)}; border-radius: 4px; margin: 2px;
+            min-width: 8px; min-height: 8px; }}
+        QScrollBar::handle:vertical {{ min-height: 24px; }}
+        QScrollBar::add-line, QScrollBar::sub-line {{ width: 0; height: 0; }}
+        QScrollBar::add-page, QScrollBar::sub-page {{ background: none; }}
+        QCheckBox::indicator:unchecked {{ width: 12px; height: 12px; background: {t.card};
+            border: 1px solid {t.muted}; }}
         QSplitter::handle {{ background: transparent; }}
         QMenuBar {{ background: transparent; }}
     """

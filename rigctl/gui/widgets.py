@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QSize, Qt
+from PySide6.QtGui import QHelpEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
     QBoxLayout,
     QButtonGroup,
@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QTableWidget,
     QTableWidgetItem,
+    QToolTip,
     QVBoxLayout,
     QWidget,
 )
@@ -118,6 +119,7 @@ class Table(QTableWidget):
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter)
         header.setStretchLastSection(True)
         header.setHighlightSections(False)
+        header.setDefaultSectionSize(70)
         self.setShowGrid(False)
         self.setWordWrap(False)
         self.setAlternatingRowColors(True)
@@ -145,7 +147,17 @@ class Table(QTableWidget):
     def fit_columns(self) -> None:
         for place in range(self.columnCount() - 1):
             self.resizeColumnToContents(place)
-            self.setColumnWidth(place, min(self.columnWidth(place) + 12, 320))
+            self.setColumnWidth(place, min(self.columnWidth(place) + 4, 320))
+        self.horizontalHeader().resizeSection(self.columnCount() - 1, 50)
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        """A cell that is cut short shows its whole text when pointed at."""
+        if not isinstance(event, QHelpEvent) or (item := self.itemAt(event.pos())) is None:
+            return super().viewportEvent(event)
+        room = self.columnWidth(item.column()) - 12
+        cut = self.fontMetrics().horizontalAdvance(item.text()) > room
+        QToolTip.showText(event.globalPos(), tip(item.text()) if cut else self.toolTip(), self)
+        return True
 
     def cell(self, index: int, place: int) -> QTableWidgetItem:
         item = self.item(index, place)
@@ -211,7 +223,7 @@ def _filled(
     return layout
 
 
-# No dialog is modal: one that was would take the mouse and the keyboard away from STOP.
+# No dialog of ours is modal: it would take the mouse and the keyboard away from STOP.
 
 
 def ask(
@@ -234,15 +246,24 @@ def choose_path(
     parent: QWidget, title: str, then: Callable[[Path], None], kinds: str = "", save_as: str = ""
 ) -> None:
     """Asks for a file of these `kinds`, or for a folder if there are none."""
+
+    def chosen(name: str) -> None:
+        path = Path(name)
+        if save_as and path.exists():
+            ask(parent, f"Replace {path.name}?", str(path), {"Replace it": lambda: then(path)})
+        else:
+            then(path)
+
     dialog = QFileDialog(parent, title, "", kinds)
     dialog.setOption(QFileDialog.Option.DontUseNativeDialog)
     if save_as:
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(Path(save_as).suffix)
         dialog.selectFile(save_as)
     else:
         modes = QFileDialog.FileMode
         dialog.setFileMode(modes.ExistingFile if kinds else modes.Directory)
-    dialog.fileSelected.connect(lambda name: then(Path(name)))
+    dialog.fileSelected.connect(chosen)
     dialog.finished.connect(dialog.deleteLater)
     dialog.show()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings, QSize, Qt, QTimer
 from PySide6.QtGui import QActionGroup, QCloseEvent, QGuiApplication, QKeySequence, QShortcut
-from PySide6.QtWidgets import QMenuBar, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QApplication, QMenuBar, QPushButton, QSizePolicy, QWidget
 
 from rigctl.gui import theme
 from rigctl.gui.background import Background
@@ -35,14 +35,14 @@ class Window(QWidget):
         self._may_close = False
         self._restyle()
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._restyle)
-        self.stop = QPushButton(f"STOP\n{STOP_KEY}")
-        self.stop.setObjectName("stop")
-        self.stop.setFixedSize(170, 96)
-        self.stop.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.stop = _stop_button()
         # On the press, not the release: a hurried hand slips off the button.
         self.stop.pressed.connect(self.halt)
         key = QShortcut(QKeySequence(STOP_KEY), self, self.halt)
         key.setContext(Qt.ShortcutContext.ApplicationShortcut)
+        qt = QApplication.instance()
+        assert isinstance(qt, QApplication)
+        qt.focusChanged.connect(self._lend_key)
         self.title, self.badge = Line(style="caption"), Label("SIMULATED", "simulated")
         self.title.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self._welcome = _welcome()
@@ -60,13 +60,15 @@ class Window(QWidget):
         self._timer.start()
 
     def show_start(self, message: str = "") -> None:
+        """The page is kept as it was left, so that a start that fails loses no edit."""
         self._clear()
-        self.start_page = StartPage(
-            self._settings, self._background, self._logs, self.start, self.attach
-        )
-        self.start_page.say(message)
+        if self.start_page is None:
+            self.start_page = StartPage(
+                self._settings, self._background, self._logs, self.start, self.attach
+            )
+            self._body.addWidget(self.start_page, 1)
+        self.start_page.present(message)
         self._welcome.show()
-        self._body.addWidget(self.start_page, 1)
         self.frame()
 
     def start(self, choice: Choice, folder: Path) -> None:
@@ -119,6 +121,11 @@ class Window(QWidget):
         if not self._may_close and self._is_running():
             event.ignore()
             self._leave(close)
+
+    def _lend_key(self) -> None:
+        """Qt's own message boxes, such as a file dialog's, are modal and block other shortcuts."""
+        if (modal := QApplication.activeModalWidget()) and not modal.findChild(QShortcut, STOP_KEY):
+            QShortcut(QKeySequence(STOP_KEY), modal, self.halt).setObjectName(STOP_KEY)
 
     def _is_running(self) -> bool:
         page = self.run_page
@@ -183,15 +190,15 @@ class Window(QWidget):
     def _clear(self) -> None:
         self._background.forget()
         self._when_ended = None
-        going: list[QWidget] = [self.start_page] if self.start_page else []
-        if self.run_page:
-            self.run_page.remember()
-            self.run_page.session.close()
-            going += [self.run_page, self.run_page.banner]
-        self.start_page = self.run_page = None
-        for widget in going:
-            widget.hide()
-            widget.deleteLater()
+        if self.start_page:
+            self.start_page.hide()
+        if page := self.run_page:
+            self.run_page = None
+            page.remember()
+            page.session.close()
+            for widget in (page, page.banner):
+                widget.hide()
+                widget.deleteLater()
 
     def _restyle(self) -> None:
         theme.apply(str(self._settings.value("theme", "System")))
@@ -235,6 +242,18 @@ class Window(QWidget):
 
 def _holds_run(folder: Path) -> bool:
     return any((folder / name).exists() for name in (JOURNAL, ARCHIVE))
+
+
+def _stop_button() -> QPushButton:
+    stop = QPushButton("STOP")
+    stop.setObjectName("stop")
+    stop.setFixedSize(170, 96)
+    stop.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    key = Label(f"or press {STOP_KEY}")
+    key.setAlignment(Qt.AlignmentFlag.AlignCenter)
+    key.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+    stop.setLayout(column(STRETCH, key, margin=11))
+    return stop
 
 
 def _welcome() -> QWidget:
