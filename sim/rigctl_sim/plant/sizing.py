@@ -26,7 +26,7 @@ _MAY_BE_ZERO = {
     "temperature_noise",
     "pressure_noise",
 }
-_BELOW_ONE = {"boiling_exponent", "angle_variation", "heater_drift"}
+_GREATEST = {"boiling_exponent": 0.9, "angle_variation": 0.9, "heater_drift": 0.9}
 
 
 class Sizes:
@@ -39,10 +39,10 @@ class Sizes:
         for key, value in rig.sim.items():
             if key not in KEYS or isinstance(value, str):
                 continue
-            if key in _BELOW_ONE and abs(value) >= 1:
-                raise self.refusal(key, "must be less than 1, or 100 %")
+            if key in _GREATEST and abs(value) > _GREATEST[key]:
+                raise self.refusal(key, f"must be at most {show(_GREATEST[key], KEYS[key][0])}")
             if key not in _ANY_SIGN and (value < 0 or (value == 0 and key not in _MAY_BE_ZERO)):
-                raise self.refusal(key, "must be above zero")
+                raise self.refusal(key, "must be above zero" + ", or zero" * (key in _MAY_BE_ZERO))
 
     def refusal(self, key: str, fix: str) -> InputError:
         return InputError(f"{self._origin}: sim.{key}: {fix}")
