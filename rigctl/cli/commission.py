@@ -32,9 +32,10 @@ def commission(
     from rigctl.control.procedures import commissioning
     from rigctl.runtime.loading import load_rig
 
-    waits = {"rest": span("--rest", rest), "timeout": span("--timeout", timeout)}
+    procedure = partial(
+        commissioning.commission, rest=span("--rest", rest), timeout=span("--timeout", timeout)
+    )
     loaded = load_rig(rig)
     if not loaded.loops:
         raise InputError(f"{rig} has no [loops], so no output has a measurement to move.")
-    procedure = partial(commissioning.commission, **waits)
     raise typer.Exit(carry_out("Commissioning", procedure, loaded, out, rehearsal, yes)[0])

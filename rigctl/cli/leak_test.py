@@ -81,18 +81,18 @@ def leak_test(
 def _test_gas(rig: "Rig", fill: str | None) -> float | None:
     """By default well inside the limit, and clear of the fluid's own vapour pressure."""
     from rigctl.control.procedures.leak_test import looks_wet
-    from rigctl.spec.feasible import ATMOSPHERE, check_limit
+    from rigctl.spec.feasible import check_limit, pool_pressure
     from rigctl.spec.fields import signed
     from rigctl.spec.quantities import parse
     from rigctl.spec.reducing import fluid_for
 
     if fill is None:
-        limit = rig.limits.get("pressure")
-        room = ((limit and limit.max) or ATMOSPHERE) - ATMOSPHERE
+        limit, outside = rig.limits.get("pressure"), pool_pressure(rig, None)
+        room = ((limit and limit.max) or outside) - outside
         start = rig.sim.get("start", rig.sim.get("ambient", _ROOM_TEMPERATURE))
-        choices = [ATMOSPHERE + share * room for share in (0.8, 0.4)] if room > 0.3e5 else []
+        choices = [outside + share * room for share in (0.8, 0.4)] if room > 0.3e5 else []
         fluid = fluid_for(rig, None)
-        return next((it for it in choices if not looks_wet(fluid, it, start)), ATMOSPHERE / 2)
+        return next((it for it in choices if not looks_wet(fluid, it, start)), outside / 2)
     if fill.strip().lower() == "liquid":
         return None
     check_limit(rig, "pressure", pressure := parse(fill, "pressure"), "the test gas")

@@ -28,7 +28,7 @@ def fit_log(
     log, loop = read_log(path, settings), rig.loops[name] if rig else None
     channel = rig.channels.get(loop.measure) if rig and loop else None
     stepped = _column(log, "--input", columns[0], (loop.raises, loop.lowers) if loop else ())
-    usual = (channel and channel.column, loop.measure) if loop else ()
+    usual = (channel.column if channel else None, loop.measure) if loop else ()
     measured = _column(log, "--measure", columns[1], usual)
     if measured is stepped:
         raise InputError("--input and --measure name the same column.")

@@ -9,6 +9,7 @@ from rigctl.physics.correlations import critical_heat_flux
 from rigctl.physics.forecast import Forecast, forecast
 from rigctl.physics.properties import SATURATED_UNITS
 from rigctl.physics.reduction import Reduction
+from rigctl.spec.calibration import SIMULATED, parse_calibrations
 from rigctl.spec.feasible import pool_pressure
 from rigctl.spec.plan import Plan, Step
 from rigctl.spec.quantities import show
@@ -73,6 +74,7 @@ def advise(rig: Rig, plan: Plan | None = None) -> Advice:
     fluids = dict.fromkeys(step.fluid for step in steps) or {rig.fluid: None}
     reductions = {name: reduction_for(rig, name) for name in fluids}
     warnings = [*_bare_chips(rig), *_shared_terminals(rig), *_droppable_limits(rig)]
+    warnings += _simulated_calibrations(rig)
     hottest = _hottest_steps(rig, steps, reductions)
     for name, reduction in reductions.items():
         pressures = [pool_pressure(rig, step.pressure) for _, step in hottest if step.fluid == name]
@@ -197,6 +199,16 @@ def _fluid_warnings(reduction: Reduction, pressures: list[float]) -> Iterator[st
             f"{fluid.name} is a mixture, whose computed bubble point can be off by kelvins: name "
             "the section's `liquid` sensors, so that the superheat refers to them."
         )
+
+
+def _simulated_calibrations(rig: Rig) -> list[str]:
+    if rig.simulated or not (file := rig.calibration_file) or file not in rig.files:
+        return []
+    kinds = {name: channel.kind for name, channel in rig.channels.items()}
+    entries = parse_calibrations(rig.files[file], file, kinds)
+    names = ", ".join(name for name, it in entries.items() if it.note.startswith(SIMULATED))
+    text = f"{file} calibrates {names} by the simulator: calibrate again for real hardware."
+    return [text] if names else []
 
 
 def _bare_chips(rig: Rig) -> Iterator[str]:

@@ -1,9 +1,12 @@
 """Writes a procedure's results into a rig or calibration file, keeping all else that it says."""
 
+import tomllib
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import tomlkit
+from tomlkit.exceptions import TOMLKitError
 
 from rigctl.spec.calibration import Calibration, calibrations_text, parse_calibrations
 from rigctl.spec.mistakes import read_toml
@@ -15,11 +18,11 @@ def loop_lines(name: str, settings: Mapping[str, str]) -> str:
 
 def with_loop(text: str, name: str, settings: Mapping[str, str], calibration: str | None) -> str:
     """`calibration` is the calibration file as the copy must name it."""
-    document: Any = tomlkit.parse(read_toml(text, "")[1])
-    document["loops"][name].update(settings)
+    tables, text = read_toml(text, "")
+    tables["loops"][name].update(settings)
     if calibration:
-        document["calibration"] = calibration
-    return tomlkit.dumps(document)
+        tables["calibration"] = calibration
+    return _rewritten(text, tables)
 
 
 def calibrated_inline(text: str) -> set[str]:
@@ -36,16 +39,33 @@ def with_calibrations(
     if not text.strip():
         return fresh
     earlier, (tables, text) = parse_calibrations(text, origin, kinds), read_toml(text, origin)
-    document: Any = tomlkit.parse(text)
-    channels, history = document.setdefault("channels", tomlkit.table(True)), []
-    for name, table in read_toml(fresh, origin)[0]["channels"].items():
-        if name not in earlier:
-            channels[name] = table
-            continue
-        replaced = tomlkit.inline_table()
-        replaced.update(tables["channels"][name])
-        history.append(f"# Until {table['date']}: {name} = {replaced.as_string()}\n")
-        for key in replaced.keys() - table.keys():
-            del channels[name][key]
-        channels[name].update(table)
-    return tomlkit.dumps(document).rstrip("\n") + "\n" + "".join(history)
+    channels, history = tables.setdefault("channels", {}), ""
+    for name, table in tomllib.loads(fresh)["channels"].items():
+        if name in earlier:
+            replaced = tomlkit.inline_table()
+            replaced.update(channels[name])
+            history += f"# Until {table['date']}: {name} = {replaced.as_string()}\n"
+        channels[name] = table
+    return _rewritten(text, tables).rstrip("\n") + "\n" + history
+
+
+def _rewritten(text: str, tables: dict[str, Any]) -> str:
+    """The text, changed to say what `tables` does."""
+    with suppress(TOMLKitError, ValueError):
+        document = tomlkit.parse(text)
+        _change(document, tomllib.loads(text), tables)
+        if tomllib.loads(edited := tomlkit.dumps(document)) == tables:
+            return edited
+    # tomlkit cannot edit every layout, such as dotted keys, so the original becomes a comment.
+    original = "".join(f"# {line}\n" for line in text.split("\n"))
+    return f"{tomlkit.dumps(tables)}\n# This file as it was:\n{original}"
+
+
+def _change(table: Any, old: Mapping[str, Any], new: Mapping[str, Any]) -> None:
+    for key in old.keys() - new.keys():
+        del table[key]
+    for key, value in new.items():
+        if isinstance(value, dict) and isinstance(old.get(key), dict):
+            _change(table[key], old[key], value)
+        elif value != old.get(key):
+            table[key] = value

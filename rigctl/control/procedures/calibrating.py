@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from math import hypot, sqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from rigctl.physics.interpolation import Floats
 from rigctl.physics.scatter import scatter_of_mean
 from rigctl.physics.trends import trend
 from rigctl.spec.calibration import Calibration
-from rigctl.spec.feasible import check_pool
+from rigctl.spec.feasible import check_pool, pool_pressure
 from rigctl.spec.quantities import show
 from rigctl.spec.read_section import hot_channels
 from rigctl.spec.reducing import fluid_for
@@ -48,8 +49,7 @@ class Comparison:
     by_hand: bool = False
 
 
-@dataclass(frozen=True)
-class _Soak:
+class _Soak(NamedTuple):
     """One channel's means over a steady window."""
 
     reference: float
@@ -79,6 +79,8 @@ def check_reachable(rig: Rig, temperature: float) -> None:
     pressure = fluid.p_sat(temperature)
     if pressure != pressure:
         raise InputError(f"{fluid.name} is no liquid at {show(temperature, 'temperature')}.")
+    if rig.vessel == "open" and pressure >= pool_pressure(rig, None):
+        raise InputError(f"an open pool boils before {show(temperature, 'temperature')}.")
     check_pool(rig, fluid, pressure, 0.0)
 
 
@@ -173,8 +175,8 @@ def _soak(
     soaks = {}
     for (name, error), column in zip(errors.items(), columns[len(names) :], strict=True):
         if (good := np.isfinite(error)).sum() >= _LEAST_SAMPLES / 2:
-            means = (float(it[good].mean()) for it in (reference, error, column))
-            soaks[name] = _Soak(*means, scatter=scatter_of_mean(error[good]))
+            true, off, raw = (float(it[good].mean()) for it in (reference, error, column))
+            soaks[name] = _Soak(true, off, raw, scatter_of_mean(error[good]))
     supervisor.log("note", f"Steady at {show(float(np.nanmean(reference)), 'temperature', 5)}")
     return soaks
 

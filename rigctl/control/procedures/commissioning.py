@@ -22,8 +22,10 @@ from rigctl.spec.rig import Loop, Rig
 _CLEAR_KELVIN = 0.3
 _CLEAR_SHARE = 0.02
 _IN_A_ROW = 3
+# A move that cannot be told from a drift is tried again, after a rest this many times as long.
+_LONGER_REST = 4
 
-Finding = Literal["right", "reversed", "no response"]
+Finding = Literal["right", "reversed", "no response", "drifting"]
 
 
 @dataclass
@@ -55,15 +57,19 @@ def commission(
         for output, way in ((loop.raises, 1), (loop.lowers, -1)):
             if not output:
                 continue
-            supervisor.log("phase", f"Resting for {show(rest, 'time')}, before moving {output}")
-            samples = yield from watch(rest)
-            if not found and (air := _pool_warning(supervisor, samples)):
-                supervisor.log("warning", air)
             patience = timeout or max(3 * rest, 2 * (loop.integral_time or 0.0))
-            corridors = _corridors(rig, samples[len(samples) // 2 :])
-            set_effort(supervisor, name, way)
-            found[output], text = yield from _follow(loop, way, corridors, patience)
-            set_effort(supervisor, name, 0.0)
+            for span in (rest, _LONGER_REST * rest):
+                supervisor.log("phase", f"Resting for {show(span, 'time')}, before moving {output}")
+                samples = yield from watch(span)
+                if not (found or air) and (air := _pool_warning(supervisor, samples)):
+                    supervisor.log("warning", air)
+                corridors = _corridors(rig, samples[len(samples) // 2 :])
+                set_effort(supervisor, name, way)
+                finding, text = yield from _follow(loop, way, corridors, patience)
+                set_effort(supervisor, name, 0.0)
+                if finding != "drifting":
+                    break
+            found[output] = finding
             supervisor.log("note" if found[output] == "right" else "warning", f"{output}: {text}")
     if spare := [output for output in rig.outputs if output not in found]:
         supervisor.log("note", f"Not moved, since no loop has them: {', '.join(spare)}")
@@ -111,6 +117,8 @@ def _follow(
                 return "right", f"{text}, as it should"
             return "reversed", f"{text}, THE WRONG WAY"
     others = f", but {', '.join(strays)} did" if strays else ""
+    if abs(reading(sample, loop.measure) - before.last) > corridors[loop.measure].margin:
+        return "drifting", f"{loop.measure} moved no more than it was drifting{others}"
     return "no response", f"{loop.measure} did not move in {show(patience, 'time')}{others}"
 
 
@@ -130,9 +138,9 @@ def _faults(rig: Rig, found: dict[str, Finding]) -> list[str]:
                 f"wiring, its `range`, and loops.{name}."
             )
         faults += [
-            f"{output} has no effect on {loop.measure}: check its wiring and what feeds it, or "
-            "lengthen --timeout."
+            f"{output} has no clear effect on {loop.measure}: check its wiring and what feeds it, or "
+            "lengthen --rest and --timeout."
             for output in outputs
-            if found[output] == "no response"
+            if found[output] in ("no response", "drifting")
         ]
     return faults

@@ -14,9 +14,12 @@ from rigctl.spec.quantities import show
 from rigctl.spec.records import Sample
 
 _SWING = 0.2
-_LEAST_SWING = 0.05
+# K. A bath follows a greater change of its set point only as fast as its power allows.
+_BATH_SWING = 1.0
 _MOST_CYCLES = 8
 _ALIKE = 0.15
+# Of the timeout: how long full effort may bring the measurement no nearer.
+_PATIENCE = 0.1
 
 
 class Relay:
@@ -26,7 +29,16 @@ class Relay:
         self._noise, self._resolution = noise, inf
         self._rows: list[tuple[float, float, float]] = []
         self._efforts = (self._loop.lowest, self._loop.highest)
-        self._period = inf
+        self._period = self._nearest = self._nearest_at = inf
+        self._side = 0.0
+        spec, outputs = self._loop.spec, supervisor.rig.outputs
+        driven = [outputs[it] for it in (spec.raises, spec.lowers) if it]
+        baths = [abs(it.range[1] - it.range[0]) for it in driven if it.kind == "temperature"]
+        self._swing = min([_SWING, *(_BATH_SWING / span for span in baths)])
+        self._reach = 0.5
+        """The swing so far. It shrinks cycle by cycle, as the bias becomes better known."""
+        self.cycle = max(it.cycle or 0.0 for it in driven)
+        """An on/off output needs this long to show a change of effort."""
         self.bias = 0.0
         """The mean effort over the last cycle."""
 
@@ -41,13 +53,24 @@ class Relay:
         error = loop.setpoint - loop.value
         effort = 0.0 if isnan(error) else loop.highest if error > 0 else loop.lowest
         set_effort(self._supervisor, self._name, effort)
+        if isnan(error):
+            return
+        self._side, time = self._side or error, self._supervisor.time
+        if error * self._side < 0:
+            self._nearest, self._nearest_at = 0.0, inf
+        elif abs(error) < self._nearest:
+            self._nearest, self._nearest_at = abs(error), time
+        elif time - self._nearest_at > _PATIENCE * self._timeout:
+            raise self._stuck(time - self._nearest_at)
 
     def centre(self) -> Script[None]:
         """Finds the effort that holds the set point."""
         yield from self._push(-1, 0.0)
         yield from self._push(1, 0.0)
-        for _ in range(2):
+        yield from self._cycle(0.0)
+        while self._reach > self._swing:
             yield from self._cycle(0.0)
+        yield from self._cycle(0.0)
 
     def measure(self, delay: float) -> Script[Response]:
         """The response, once two cycles in a row agree."""
@@ -69,7 +92,8 @@ class Relay:
         self._period = float(times[-1] - times[0])
         self.bias = float(efforts[1:].mean())
         lowest, highest = self._loop.lowest, self._loop.highest
-        swing = max(_LEAST_SWING, min(_SWING, highest - self.bias, self.bias - lowest))
+        self._reach = max(self._swing, self._reach / 2.5)
+        swing = max(self._swing / 4, min(self._reach, highest - self.bias, self.bias - lowest))
         self._efforts = (max(lowest, self.bias - swing), min(highest, self.bias + swing))
         return response_over(times, efforts, values)
 
@@ -89,7 +113,7 @@ class Relay:
             if sample.time >= crossed + delay and self._rows[-1][0] == sample.time:
                 return
             if sample.time - start > self._timeout + delay:
-                raise self.stuck()
+                raise self._stuck(self._timeout)
 
     def _remember(self, sample: Sample) -> None:
         if isnan(value := self._loop.value):
@@ -98,10 +122,10 @@ class Relay:
             self._resolution = min(self._resolution, step)
         self._rows.append((sample.time, sample.derived[f"{self._name}_effort"], value))
 
-    def stuck(self) -> Inconclusive:
+    def _stuck(self, waited: float) -> Inconclusive:
         loop, kind = self._loop, self._loop.spec.kind
         return Inconclusive(
-            f"after {show(self._timeout, 'time')}, {loop.spec.measure} is at "
+            f"after {show(round(waited), 'time')}, {loop.spec.measure} is at "
             f"{show(loop.value, kind, 4)} and has not crossed {show(loop.setpoint, kind, 4)}, at "
             f"an effort of {loop.effort:.0%}. Check the outputs with `rigctl commission`, or "
             "change --at, --heat or --timeout."

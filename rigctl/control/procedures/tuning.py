@@ -1,6 +1,6 @@
 """Tunes one loop by relay tests, tries the gains, and measures the feed-forward."""
 
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from math import degrees, isnan, pi
 
 from rigctl.control.operator import obey
@@ -63,13 +63,14 @@ def tune(
                 f"after {show(timeout, 'time')}, {sequence.preparing}. Check the outputs with "
                 "`rigctl commission`, or change --at or --timeout."
             )
-    gains = gains_from_responses((yield from _relay_tests(supervisor, name, relay)))
+    responses = yield from _relay_tests(supervisor, name, relay)
+    gains = gains_from_responses(responses, relay.hysteresis, rig.period)
 
     forward = loop.measure == "pressure" and loop.lowers and relay.bias < -_LEAST_COOLING
     feedback = supervisor.regulator.loops[name]
     feedback.retune(feed_forward=power / -relay.bias if forward else loop.feed_forward)
     feedback.take_over(relay.bias)
-    trial = {"band": gains.band, "integral_time": gains.integral_time, "derivative_time": 0.0}
+    trial = {key: value for key, value in asdict(gains).items() if key != "feed_forward"}
     obey(supervisor, "loop", {"name": name, "automatic": True, **trial})
     held = yield from _hold(supervisor, name, relay.hysteresis, timeout)
     worst = held.worst
@@ -93,7 +94,7 @@ def gain_settings(gains: Gains, kind: str) -> dict[str, str]:
     settings = {
         "band": show(gains.band, difference_of(kind)).replace("²", "2"),
         "integral_time": show(gains.integral_time, "time"),
-        "derivative_time": "0 s",
+        "derivative_time": show(gains.derivative_time, "time"),
     }
     if gains.feed_forward:
         settings["feed_forward"] = show(gains.feed_forward, "power")
@@ -106,12 +107,10 @@ def _words(gains: Gains, kind: str) -> list[str]:
 
 def _relay_tests(supervisor: Supervisor, name: str, relay: Relay) -> Script[list[Response]]:
     """Slower and slower, until the loop lags no more than it may at its crossover."""
-    rig = supervisor.rig
-    loop = rig.loops[name]
+    loop = supervisor.rig.loops[name]
     supervisor.log("phase", f"Relay test of {name}")
     yield from relay.centre()
-    # An on/off output needs a whole cycle to show a change of effort.
-    delay = max(rig.outputs[it].cycle or 0.0 for it in (loop.raises, loop.lowers) if it)
+    delay = relay.cycle
     responses: list[Response] = []
     while len(responses) < _MOST_TESTS:
         responses.append(last := (yield from relay.measure(delay)))
