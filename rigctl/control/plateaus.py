@@ -19,7 +19,7 @@ _LEAST_JUMP = 0.008
 """Of the level. Anything less is a supply that drifts."""
 _LEAST_CLIMB = 0.03
 """Between two plateaus that no jump separates."""
-_OFF = 0.001
+_OFF = 0.0002
 """Of the highest step."""
 
 
@@ -78,7 +78,9 @@ def find_steps(
     tails = [_tail(times, drive, rows, criteria.window / 5) for rows in spans]
     highest = max(float(np.median(tail)) for tail in tails)
     return [
-        HeaterStep(rows, level := float(np.median(tail)), level <= max(_OFF * highest, 0.0))
+        HeaterStep(
+            rows, level := float(np.median(tail)), level <= max(_OFF * highest, _scatter(tail))
+        )
         for rows, tail in zip(spans, tails, strict=True)
     ]
 
@@ -235,19 +237,18 @@ class Judge:
     ) -> None:
         self._times, self._missing, self._criteria = times, missing, criteria
         self._states = [states[name] for name in State._fields]
-        self._period = usual_period(times)
 
     def last_steady(self, step: slice) -> Window:
         """The step's last steady window; failing that, its last window and what is wrong."""
         times, criteria = self._times, self._criteria
         lead = criteria.window + criteria.averaging
-        last = None
+        last, period = None, self._period(step)
         # Backwards, in ever longer stretches: most steps are steady at their very end.
         stop, count = step.stop, 1
         while stop > step.start:
             first = max(step.start, stop - count)
             begin = max(step.start, int(np.searchsorted(times, times[first] - lead)) - 1)
-            test, found = SteadyTest(criteria, self._period), None
+            test, found = SteadyTest(criteria, period), None
             for row in self._feed(test, slice(begin, stop)):
                 if row >= first and test.is_steady():
                     found = self._rows_from(test.start, step.start, row + 1)
@@ -264,12 +265,22 @@ class Judge:
         times = self._times
         rows = self._rows_from(times[-1] - span - TIME_SLACK, 0, len(times))
         # The rows seldom fill the span to the second; only a real shortfall counts against it.
+        period = self._period(slice(0, len(times)))
         covered = float(times[-1] - times[rows.start])
-        window = covered if covered > max(0.0, span - 2 * self._period) else span
-        test = SteadyTest(replace(self._criteria, window=window), self._period)
+        window = covered if covered > max(0.0, span - 2 * period) else span
+        test = SteadyTest(replace(self._criteria, window=window), period)
         for _ in self._feed(test, rows):
             pass
         return Window(rows, test.verdict().waiting_for)
+
+    def _period(self, rows: slice) -> float:
+        """The logger's longest ordinary step. It may be uneven, or have been changed on the way."""
+        steps = np.diff(self._times[rows])
+        steps = steps[steps > 0]
+        if not steps.size:
+            return 1.0
+        latest = steps[-max(20, int((np.cumsum(steps[::-1]) < self._criteria.window).sum())) :]
+        return float(max(np.quantile(each, 0.9, method="lower") for each in (steps, latest)))
 
     def _rows_from(self, time: float, first: int, stop: int) -> slice:
         return slice(max(first, int(np.searchsorted(self._times, time))), stop)

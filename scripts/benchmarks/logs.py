@@ -75,7 +75,15 @@ def _trial(rows: int) -> tuple[float, int, int]:
         log, rig, out = (Path(name, each) for each in ("log.csv", "rig.toml", "out"))
         write_log(log, rows)
         rig.write_text(RIG, encoding="utf-8")
-        command = [sys.executable, "-m", "rigctl", "reduce", log, "--rig", rig, "--out", out]
+        command = [
+            sys.executable,
+            "-m",
+            "rigctl",
+            "reduce",
+            str(log),
+            f"--rig={rig}",
+            f"--out={out}",
+        ]
         start, memory = time.perf_counter(), 0
         with subprocess.Popen(command, stdout=subprocess.DEVNULL) as child:
             process = psutil.Process(child.pid)

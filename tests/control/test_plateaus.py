@@ -108,3 +108,15 @@ def test_the_last_span_goes_by_time():
     assert "missing" in window.reason
     assert "of its 2000 s" in judge(times, np.full(1100, 300.0)).last_span(2000).reason
     assert judge(times, np.full(1100, 300.0)).last_span(90.5).reason == ""
+
+
+@pytest.mark.parametrize("steps", [[1, 1, 1, 5] * 100, [1] * 2000 + [10] * 60, [0, 0, 1] * 400])
+def test_an_uneven_logger_has_missed_nothing(steps):
+    times = np.cumsum(steps, dtype=float)
+    steady = judge(times, np.full(len(times), 300.0))
+    assert steady.last_span(300).reason == ""
+    assert steady.last_steady(slice(0, len(times))).rows.stop == len(times)
+
+
+def test_the_lowest_step_of_a_wide_sweep_is_not_the_heater_off():
+    assert [step.off for step in steps_of(*staircase([5, 50, 3700], 600))] == [False] * 3

@@ -18,8 +18,8 @@ from rigctl.store.logs.numbers import Numbers, marks_shown, without_markers
 from rigctl.store.logs.stamps import Date, Stamp, parse_stamp
 from rigctl.store.logs.table import Column
 
-_STRETCH = 40_000
-"""Cells."""
+_STRETCH = 5_000
+"""Cells; few enough to stay in the processor's cache."""
 _HOTTEST = 2500.0
 _SECONDS = re.compile(r"[0-5][0-9](?:\.[0-9]{1,9})?")
 _NO_STAMP = Stamp(None, nan, nan)
@@ -88,7 +88,7 @@ def fill(
     width = len(layout.headers)
     headers = [header or f"column {i + 1}" for i, header in enumerate(layout.headers)]
     count = max(20, _STRETCH // width)
-    stretch = list(islice(rows, max(count, 200)))
+    stretch = list(islice(rows, max(8 * count, 200)))
     stamps = {
         i: Stamps(headers[i], unit_cell(layout.units[i]), i + 1)
         for i, kind in enumerate(layout.kinds)
