@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 
+from rigctl.control.dry_out import DryOutCheck, RunawayCheck
 from rigctl.control.heater import HeaterDrive
 from rigctl.control.limits import Health, Limits, critical_channels
 from rigctl.control.plant_checks import CoolingCheck, HeaterCheck
 from rigctl.control.readings import Readings
-from rigctl.control.wall_checks import DryOutCheck, ResponseCheck, pool_temperature
+from rigctl.control.response import ResponseCheck
 from rigctl.physics.reduction import Reduction
 from rigctl.physics.results import State
 from rigctl.physics.sections import Block
@@ -46,6 +47,7 @@ class Interlocks:
         rig, heater = self._rig, self._heater
         self._cooling = CoolingCheck(rig)
         self._dry_out = DryOutCheck(rig)
+        self._runaway = RunawayCheck(rig, self._walls)
         self._circuit = HeaterCheck(rig, heater) if heater else None
         self._response = (
             ResponseCheck(rig, self._walls, heater.spec.max_power, alike=not self._block)
@@ -87,10 +89,11 @@ class Interlocks:
         causes.append(self._limits.too_fast(time, values))
         causes.append(self._cooling.check(time, state.pressure, cooling_at_full))
         if self._heater and self._response:
-            pool, power = pool_temperature(state), self._heater.power
+            pool, power = state.t_pool, self._heater.power
             known = [value for name in self._walls if (value := values[name]) == value]
             hottest = state.t_wall if self._block or not known else max(known)
             causes.append(self._dry_out.check(time, hottest - pool, power))
+            causes.append(self._runaway.check(time, hottest, power))
             causes.append(self._response.check(time, values, state, power, self._dry_out.quiet))
         return next(filter(None, causes), None)
 

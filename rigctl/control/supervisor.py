@@ -7,11 +7,11 @@ from math import isnan, nan
 from rigctl.control.channels import Converter
 from rigctl.control.heater import HeaterDrive
 from rigctl.control.interlocks import Interlocks
+from rigctl.control.onset import OnsetWatch
 from rigctl.control.queue import Entry, StepQueue
 from rigctl.control.readings import Commands, Readings, Tick
 from rigctl.control.regulator import Regulator
 from rigctl.control.sequence import Sequence
-from rigctl.control.wall_checks import OnsetWatch
 from rigctl.physics.results import State
 from rigctl.spec.plan import Plan, Step
 from rigctl.spec.records import Event, Point, Sample

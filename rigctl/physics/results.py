@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from math import isnan
 from typing import NamedTuple
 
 
@@ -14,6 +15,11 @@ class State(NamedTuple):
     power: float
     heat_flux: float
     h: float
+
+    @property
+    def t_pool(self) -> float:
+        """Measured if it can be: a change of pressure moves T_sat sooner than it moves the wall."""
+        return self.t_sat if isnan(self.t_liquid) else self.t_liquid
 
 
 class Local(NamedTuple):

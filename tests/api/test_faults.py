@@ -64,6 +64,14 @@ def test_film_boiling_past_the_critical_heat_flux_trips_before_the_walls_limit(t
     assert trial.simulator.plant.heater_power == 0
 
 
+@pytest.mark.parametrize("watts", [120, 300])
+def test_a_wall_that_is_dry_from_the_start_trips_before_its_limit(rig, tmp_path, watts):
+    trial = rehearse(rig, plan_of(rig, [watts]), tmp_path, ["dry-out@0"])
+    assert "dry-out" in trial.run.reason
+    assert trial.run.samples().values["wall_top"].max() < 273.15 + 70
+    assert trial.simulator.plant.heater_power == 0
+
+
 @pytest.mark.parametrize(
     "fault",
     ["glitch", "glitch:pressure", "late-reply:boards", "late-reply:supply", "late-reply:io"]

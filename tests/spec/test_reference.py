@@ -13,10 +13,12 @@ from tests.spec.files import plan, rig
 from tests.spec.keys import CALIBRATION_TABLES, INLINE_KEYS, PLAN_TABLES, RIG_TABLES
 
 PAGE = (Path(__file__).parents[2] / "docs" / "reference.md").read_text(encoding="utf-8")
+SIMULATOR = (Path(__file__).parents[2] / "docs" / "simulator.md").read_text(encoding="utf-8")
 PARTS = {
     heading.strip("`[]").lower(): body
     for heading, body in re.findall(r"(?ms)^#+ ([^\n]+)\n(.*?)(?=^#|\Z)", PAGE)
 }
+PARTS["sim"] = SIMULATOR.split("## The `[sim]` table")[1].split("\n## ")[0]
 TABLES = RIG_TABLES | PLAN_TABLES | CALIBRATION_TABLES
 
 

@@ -1,6 +1,5 @@
-"""Watches the wall against the heater: dry-out, sensors that do not respond, onset of boiling."""
+"""Sees a wall sensor that does not respond to the heater."""
 
-from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass
 from math import inf, isnan, nan
@@ -9,63 +8,10 @@ from statistics import median
 from rigctl.physics.results import State
 from rigctl.spec.rig import Rig
 
-# K/s. A dry wall climbs faster than this at any flux that can do harm.
-_CREEP = 0.2
 _CATCHING_UP = 1.0
 # K: more than a step of the coarsest converter.
 _COARSE = 0.3
 _STRONG_FLUX = 10e3
-
-
-def pool_temperature(state: State) -> float:
-    """Measured if it can be: a change of pressure moves T_sat sooner than it moves the wall."""
-    return state.t_sat if isnan(state.t_liquid) else state.t_liquid
-
-
-class DryOutCheck:
-    """While a wall is wet, h does not fall as the flux rises.
-
-    So its excess over the pool is at most its last settled excess, scaled by the power.
-    """
-
-    def __init__(self, rig: Rig) -> None:
-        self._rise = rig.safety.dry_out_rise
-        self._span = max(3 * rig.period, min(rig.steady.window / 2, 15.0))
-        self._trace: deque[tuple[float, float, float]] = deque()
-        self._settled: tuple[float, float] | None = None
-        self.quiet = False
-        """The power has been constant and the wall has all but stopped."""
-        self.doubt: str | None = None
-
-    def check(self, time: float, excess: float, power: float) -> str | None:
-        trace = self._trace
-        if isnan(excess):
-            return None
-        if power <= 0:
-            trace.clear()
-            self._settled, self.quiet, self.doubt = None, False, None
-            return None
-        trace.append((time, excess, power))
-        while len(trace) > 1 and time - trace[1][0] >= self._span:
-            trace.popleft()
-        while abs(trace[0][2] - power) > 0.05 * power:
-            trace.popleft()
-        span, rise = time - trace[0][0], excess - trace[0][1]
-        self.quiet = span >= self._span and abs(rise) < max(_CREEP * span, 0.6)
-        if self.quiet:
-            # From the start of the span, which a runaway that began within it has not touched.
-            self._settled = (trace[0][1], power)
-        if self._settled is None:
-            return None
-        settled, settled_power = self._settled
-        above = excess - max(settled, 1.0) * max(1.0, power / settled_power)
-        self.doubt = "the wall has jumped" if above > max(1.0, self._rise / 10) else None
-        if above > self._rise:
-            return (
-                f"dry-out: the wall ran away to {excess:.1f} K above the pool at {power:.4g} W, "
-                f"from {settled:.1f} K at {settled_power:.4g} W [safety.dry_out_rise]"
-            )
-        return None
 
 
 @dataclass
@@ -100,7 +46,7 @@ class ResponseCheck:
     def check(
         self, time: float, values: Mapping[str, float], state: State, power: float, quiet: bool
     ) -> str | None:
-        pool = pool_temperature(state)
+        pool = state.t_pool
         walls = {name: value for name in self._walls if (value := values[name]) == value}
         if not walls or isnan(pool):
             return None
@@ -155,45 +101,3 @@ class ResponseCheck:
         if change > 0.1 * greater and abs(others - anchor.others) > max(0.3, 3 * anchor.step):
             return True
         return change > 0.6 * greater and change > 0.2 * self._max_power
-
-
-class OnsetWatch:
-    """Boiling starts when the superheat falls sharply though the power has not."""
-
-    _DROP = 1.5
-    _WITHIN = 30.0
-
-    def __init__(self) -> None:
-        self._power = 0.0
-        self._floor = inf
-        self._peaks: deque[tuple[float, float, State]] = deque()
-        self._boiling = False
-
-    def check(self, time: float, state: State, power: float) -> str | None:
-        excess, peaks = state.t_wall - pool_temperature(state), self._peaks
-        if power <= 0 or power < 0.97 * self._power:
-            self._power, self._floor = power, inf
-            self._boiling &= power > 0
-            peaks.clear()
-            return None
-        self._power = max(self._power, power)
-        if self._boiling or isnan(excess):
-            return None
-        # A wall that is cooling after a step down has no peak: it must first have climbed.
-        self._floor = min(self._floor, excess)
-        if excess > self._floor + self._DROP / 2:
-            while peaks and peaks[-1][1] <= excess:
-                peaks.pop()
-            peaks.append((time, excess, state))
-        while peaks and peaks[0][0] < time - self._WITHIN:
-            peaks.popleft()
-        if not peaks or peaks[0][1] - excess < max(self._DROP, 0.05 * excess):
-            return None
-        self._boiling, peak = True, peaks[0][2]
-        if not peak.t_wall > peak.t_sat:
-            self._boiling = False
-            return None
-        return (
-            f"Onset of boiling at {peak.heat_flux / 1e3:.2f} kW/m², "
-            f"from a superheat of {peak.superheat:.1f} K"
-        )
