@@ -9,6 +9,7 @@ from functools import partial
 
 from platformdirs import user_config_path, user_log_path
 from PySide6.QtCore import QMessageLogContext, QSettings, QTimer, QtMsgType, qInstallMessageHandler
+from PySide6.QtGui import QFontInfo
 from PySide6.QtWidgets import QApplication
 
 from rigctl.gui.background import Background, helper_process
@@ -33,6 +34,10 @@ def application() -> QApplication:
     started = QApplication(["rigctl"])
     qInstallMessageHandler(None)
     started.setStyle("Fusion")
+    # An SVG must name a real family, not the system's alias for it.
+    font = started.font()
+    font.setFamily(QFontInfo(font).family())
+    started.setFont(font)
     return started
 
 

@@ -20,6 +20,9 @@ from rigctl.gui.widgets import STRETCH, Choices, column, row
 from rigctl.spec.rig import Rig
 
 _SPANS = {"10 min": 600.0, "1 h": 3600.0, "6 h": 21600.0, "Whole run": None}
+_DASHED, _DOTTED = 1, 2
+_CROWDED = 30
+"""How many times a trace may cross its own height before it is drawn with the finest pen."""
 _PLAIN = "Add a chart…"
 _EVERY_TEMPERATURE = "Every temperature"
 
@@ -28,7 +31,11 @@ _EVERY_TEMPERATURE = "Every temperature"
 class Trace:
     name: str
     column: Column
-    setpoint: bool = False
+    dash: int = 0
+
+    @property
+    def setpoint(self) -> bool:
+        return self.dash == _DASHED
 
 
 class Chart:
@@ -38,21 +45,21 @@ class Chart:
         self.plot.getAxis("left").setWidth(56)
         self.legend = Legend(widest=124, text_size=11)
         self.curves: dict[Trace, Any] = {}
-        self._kind = "number"
+        self._kind, self._width = "number", 1.0
         self._keys: list[Key] = []
 
     def arrange(self, kind: str, traces: list[Trace]) -> None:
         colours, keys, index = theme.current(), [], -1
-        self._kind, self.curves = kind, {}
+        self._kind, self.curves, self._width = kind, {}, plots.pen(colours.text).widthF()
         self.plot.clear()
         plots.restyle(self.plot)
         self.plot.getAxis("left").setLabel(unit(kind) or " ", color=colours.text)
         for trace in traces:
             index += not trace.setpoint
             colour = colours.text if trace.setpoint else colours.colour(index)
-            dash = 1 if trace.setpoint else (0, 2, 3, 4)[index // len(colours.series) % 4]
+            dash = trace.dash or (0, 3, 4)[index // len(colours.series) % 3]
             self.curves[trace] = pg.PlotCurveItem(pen=plots.pen(colour, dash))
-            self.curves[trace].setZValue(-trace.setpoint)
+            self.curves[trace].setZValue(-1 if trace.setpoint else dash)
             self.plot.addItem(self.curves[trace], ignoreBounds=True)
             keys.append(Key(trace.name, colour, dash=dash))
         self._keys = keys
@@ -65,8 +72,12 @@ class Chart:
         for trace, curve in self.curves.items():
             times, values = line(envelope, columns[trace.column])
             values = scaled(values, self._kind)
-            curve.setData(times, values, connect="finite")
             known = values[np.isfinite(values)]
+            # On a fine screen the pen is wider, and Qt is slow to dash it or to fill an area with it.
+            crowded = len(known) and np.abs(np.diff(known)).sum() > _CROWDED * np.ptp(known)
+            ink = curve.opts["pen"]
+            ink.setWidthF(1.0 if crowded or ink.style() != plots.DASHES[0] else self._width)
+            curve.setData(times, values, connect="finite")
             if len(known):
                 low, high = min(low, known.min()), max(high, known.max())
             ends.append(known[-40:].mean() if len(known) else -math.inf)
@@ -179,21 +190,23 @@ class Charts(QWidget):
 
 
 def _standard(rig: Rig) -> list[tuple[str, list[Trace]]]:
-    def reduced(name: str, key: str, setpoint: bool = False) -> Trace:
-        return Trace(name, ("derived", key), setpoint)
+    def reduced(name: str, key: str, dash: int = 0) -> Trace:
+        return Trace(name, ("derived", key), dash)
 
-    temperatures = [reduced("wall", "t_wall"), reduced("saturation", "t_sat")]
+    temperatures = [reduced("wall", "t_wall"), reduced("saturation", "t_sat", _DOTTED)]
     if rig.section.liquid:
         temperatures.append(reduced("liquid", "t_liquid"))
     for loop in rig.loops.values():
         if loop.kind == "temperature":
             temperatures += _with_setpoint(rig, loop.measure)
-    pressure = [reduced("pressure", "pressure"), reduced("set point", "pressure_setpoint", True)]
-    power = [reduced("power", "power"), reduced("set point", "power_setpoint", True)]
+    pressure = [reduced("pressure", "pressure"), reduced("set point", "pressure_setpoint", _DASHED)]
+    power = [reduced("power", "power"), reduced("set point", "power_setpoint", _DASHED)]
     return [("pressure", pressure), ("temperature", temperatures), ("power", power)]
 
 
 def _with_setpoint(rig: Rig, channel: str) -> list[Trace]:
     loops = [name for name, loop in rig.loops.items() if loop.measure == channel]
-    setpoints = [Trace(f"{channel} set", ("derived", f"{name}_setpoint"), True) for name in loops]
+    setpoints = [
+        Trace(f"{channel} set", ("derived", f"{name}_setpoint"), _DASHED) for name in loops
+    ]
     return [Trace(channel, ("samples", channel)), *setpoints]

@@ -77,7 +77,7 @@ class CurvePanel(Card):
             self._predict()
         if status is not before.status or view.contact != before.contact:
             heating = status and status["phase"] in ("settling", "paused", "manual")
-            state = status["state"] if status and heating else None
+            state = status["state"] if status and heating and status["heater"] == "on" else None
             self.curve.show_state(state, view.contact == "live")
 
     def _clear_overlays(self) -> None:

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QResizeEvent
+from PySide6.QtCore import QPoint, QPointF, QRect, QSize, Qt
 from PySide6.QtWidgets import QToolTip, QWidget
 
 from rigctl.gui import plots, theme
@@ -27,7 +26,7 @@ _AXES = {
     "superheat": ("Wall superheat ΔT", "temperature difference"),
 }
 _TRAIL = 25
-_CAP = 17
+_CAP = 19
 _REACH = 14
 """How near, in pixels, the pointer must come to a point."""
 
@@ -69,6 +68,7 @@ class CurvePlot(QWidget):
         self.plot.getViewBox().sigRangeChangedManually.connect(self._stop_fitting)
         self.plot.getViewBox().sigXRangeChanged.connect(self._size_caps)
         self.plot.getViewBox().sigResized.connect(self._size_caps)
+        self.plot.getViewBox().sigResized.connect(self._float)
         self.plot.scene().sigMouseMoved.connect(self._hover)
         self.plot.scene().sigMouseClicked.connect(
             lambda click: self.fit() if click.double() else None
@@ -103,8 +103,9 @@ class CurvePlot(QWidget):
             self._extend(x, y)
             if (key := Key(line.name, named, dash=dash)) not in self._keys and line.h:
                 self._keys.append(key)
-        self._size_caps()
         self._draw_operating_point()
+        self._size_caps()
+        self._float()
 
     def show_state(self, state: dict[str, float | None] | None, live: bool) -> None:
         """Moves the operating point, or with None takes it away."""
@@ -119,9 +120,6 @@ class CurvePlot(QWidget):
         self._fitting = True
         self._draw_operating_point()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._float()
-
     def _stop_fitting(self) -> None:
         self._fitting = False
 
@@ -133,12 +131,20 @@ class CurvePlot(QWidget):
             bar.setData(beam=_CAP * (high - low) / max(box.width(), 1))
 
     def _float(self) -> None:
-        self.legend.setGeometry(
-            70, 8, self.legend.width(), self.legend.height_in(self.height() // 2)
-        )
+        """Puts the key in the corner where it hides the fewest points."""
         self.watermark.adjustSize()
         corner = self.rect().bottomRight() - self.watermark.rect().bottomRight()
         self.watermark.move(corner - QPoint(14, 54))
+        box = self.plot.getViewBox()
+        size = QSize(self.legend.width(), self.legend.height_in(self.height() // 2))
+        right, low = self.width() - size.width() - 10, self.watermark.y() - size.height()
+        corners = [QRect(QPoint(x, y), size) for x, y in ((70, 8), (right, low), (right, 8))]
+        spots = [
+            box.mapViewToScene(QPointF(x, y)).toPoint()
+            for markers in self.markers
+            for x, y in zip(*markers.getData(), strict=True)
+        ]
+        self.legend.setGeometry(min(corners, key=lambda at: sum(map(at.contains, spots))))
 
     def _place(self, values: Sequence[float | None] | Floats, name: str) -> Floats:
         shown = scaled(np.array(values, dtype=float), _AXES[name][1])
@@ -175,11 +181,13 @@ class CurvePlot(QWidget):
             y=y,
             data=list(series.points),
             symbol=[symbol if point.status == "steady" else "x" for point in series.points],
-            size=8 if faint else 11,
+            size=(8 if faint else 10) + 3 * (not filled),
             pen=plots.pen(colour, width=1.8),
             brush=colour if filled else colours.card,
             name=label,
         )
+        # Where the two directions agree, the filled marker shows inside the hollow one.
+        scatter.setZValue(1 + filled + 2 * (not faint))
         self.plot.addItem(scatter)
         self.markers.append(scatter)
         self._keys.append(Key(label, colour.name(), symbol, filled))
@@ -190,8 +198,9 @@ class CurvePlot(QWidget):
         x, y = (self._place([s[name] for s in self._states], name) for name in self._scene.axes)
         self.plot.move_marker(list(zip(x, y, strict=True)), ink)
         now = [Key("now" if self._live else "last heard", ink, "crosshair", False)] * len(x[-1:])
-        self.legend.show_keys([*self._keys, *now])
-        self._float()
+        if (keys := (*self._keys, *now)) != self.legend.keys:
+            self.legend.show_keys(keys)
+            self._float()
         if self._fitting:
             x_range, y_range = (
                 _limits([*extent, *latest[-1:]], self._scene.log)

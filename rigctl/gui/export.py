@@ -13,13 +13,14 @@ from rigctl.gui import theme
 from rigctl.gui.legend import Legend
 from rigctl.gui.still_plot import StillPlot
 
-_CAPTION = 24
+_CAPTION = 40
+SCALES = {".png": 2, ".svg": 1}
 
 
 def write_figure(figure: QWidget, path: Path, caption: str) -> None:
-    """`figure` holds plots, legends and labels. A PNG is twice its size on the screen."""
+    """`figure` holds plots, legends and labels."""
     kind, size = path.suffix.lower(), QSize(figure.width(), figure.height() + _CAPTION)
-    if kind not in (".png", ".svg"):
+    if kind not in SCALES:
         raise OSError("end its name with .png or .svg")
     # Neither of Qt's writers says why it failed, so find out first.
     path.write_bytes(b"")
@@ -32,8 +33,8 @@ def write_figure(figure: QWidget, path: Path, caption: str) -> None:
         drawing.setResolution(figure.logicalDpiX())
         _paint(QPainter(drawing), figure, size, caption)
     else:
-        image = QImage(size * 2, QImage.Format.Format_RGB32)
-        image.setDevicePixelRatio(2)
+        image = QImage(size * SCALES[kind], QImage.Format.Format_RGB32)
+        image.setDevicePixelRatio(SCALES[kind])
         _paint(QPainter(image), figure, size, caption)
         if not image.save(str(path)):
             raise OSError("the picture could not be saved")
@@ -59,10 +60,8 @@ def _paint(painter: QPainter, figure: QWidget, size: QSize, caption: str) -> Non
         painter.restore()
     painter.setPen(colours.muted)
     painter.setFont(figure.font())
-    fitted = figure.fontMetrics().elidedText(
-        caption, Qt.TextElideMode.ElideMiddle, size.width() - 16
-    )
-    painter.drawText(8, size.height() - 8, fitted)
+    below = QRect(8, figure.height() + 2, size.width() - 16, _CAPTION - 2)
+    painter.drawText(below, Qt.TextFlag.TextWordWrap, caption)
     painter.end()
 
 

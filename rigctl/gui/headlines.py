@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from rigctl.control.status import Status
+from rigctl.control.status import CriterionStatus, Status
 from rigctl.gui.numbers import NOTHING, H, figure, span
 from rigctl.gui.recording import Record
 from rigctl.gui.session import View
@@ -131,19 +131,30 @@ def _steadiness(status: Status) -> Headline:
     filled = steady["filled"]
     if steady["steady"]:
         return Headline("✓ Steady", "Every criterion is met", "good", filled)
-    out = [each["name"] for each in steady["criteria"] if not each["met"] and each["worst"]]
+    out = [each["name"] for each in steady["criteria"] if still_out(each)]
     window = f"Window {filled * 100:.0f} % full"
     if out or not filled:
-        return Headline("≈ Settling", f"Outside its band: {', '.join(out)}" if out else window,
+        return Headline("≈ Settling", f"Not yet in band: {', '.join(out)}" if out else window,
                         "plain", filled)  # fmt: skip
     return Headline("→ In band", window, "busy", filled)
+
+
+def still_out(criterion: CriterionStatus) -> bool:
+    """A trace whose later half is inside its band only waits for the rest to leave the window."""
+    centre, trace = criterion["centre"], criterion["trace"]
+    if criterion["met"]:
+        return False
+    if centre is None or criterion["name"] not in ("pressure", "wall"):
+        return True
+    later = trace[len(trace) // 2 :]
+    return not later or any(abs(value - centre) > criterion["band"] for _, value in later)
 
 
 def _operating(status: Status) -> Headline:
     state = status["state"]
     heat_flux = figure(state.get("heat_flux"), "heat flux", digits=3)
     superheat = figure(state.get("superheat"), "temperature difference")
-    h = state.get("h") if status["heater"] == "on" or status["phase"] == "settling" else None
+    h = state.get("h") if status["heater"] == "on" else None
     return Headline(figure(h, H, digits=3), f"q″ {heat_flux} · ΔT {superheat}")
 
 

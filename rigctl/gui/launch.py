@@ -18,7 +18,6 @@ class Choice:
     simulated: bool = False
     speed: float = 1.0
     seed: int = 0
-    faults: tuple[str, ...] = ()
 
     @property
     def files(self) -> list[str]:
@@ -62,7 +61,6 @@ def start_run(choice: Choice, folder: Path, logs: Path) -> Command:
     arguments = ["run", "--attended", f"--out={folder}"]
     if choice.simulated:
         arguments += ["--sim", f"--seed={choice.seed}", f"--speed={choice.speed}"]
-        arguments += [f"--fault={fault}" for fault in choice.faults]
     return Command([*arguments, *choice.files], logs)
 
 

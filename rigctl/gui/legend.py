@@ -81,4 +81,4 @@ class Legend(QWidget):
             text = self.fontMetrics().elidedText(
                 key.text, Qt.TextElideMode.ElideMiddle, box.width()
             )
-            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter, text)
+            painter.drawText(box, Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextDontClip, text)

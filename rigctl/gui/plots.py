@@ -1,12 +1,13 @@
 """What every plot shares: the theme, and axes with plain numbers."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QFont, QPen
+from PySide6.QtGui import QFont, QGuiApplication, QPen
 
 from rigctl.gui import theme
 
@@ -20,6 +21,10 @@ DASHES = (
     Qt.PenStyle.DashDotDotLine,
 )
 _CLOCK_STEPS = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1200, 1800, 3600, 7200, 21600, 43200, 86400)
+
+_DIGITS = ((9, (1, 1.5, 2, 3, 5, 7)), (6, (1, 2, 3, 5, 7)), (2, (1, 2, 5)), (0, (1,)))
+"""What is labelled in each decade, by how many labels it has room for."""
+_ratios: list[int] = []
 
 Ticks = list[tuple[float | None, list[float]]]
 
@@ -38,7 +43,7 @@ class NumberAxis(pg.AxisItem):  # type: ignore[misc]
             values = _round_values(10**low, 10**high, size / self._room())
             return [(None, [math.log10(value) for value in values if value > 0])]
         room = size / (high - low) / self._room()
-        labelled = (1, 2, 3, 5, 7) if room > 6 else (1, 2, 5) if room > 2 else (1,)
+        labelled = next(digits for least, digits in _DIGITS if room >= least)
         others = [digit for digit in range(1, 10) if digit not in labelled]
         powers = range(math.floor(low), math.ceil(high))
         return [
@@ -58,7 +63,7 @@ class ClockAxis(pg.AxisItem):  # type: ignore[misc]
     """Seconds from the run's start, labelled with their unit."""
 
     def tickValues(self, low: float, high: float, size: float) -> Ticks:
-        wanted = (high - low) * 80 / max(size, 1)
+        wanted = (high - low) * 90 / max(size, 1)
         step = next((s for s in _CLOCK_STEPS if s >= wanted), 86400 * math.ceil(wanted / 86400))
         places = range(math.ceil(max(low, 0) / step), math.floor(high / step) + 1)
         return [(step, [float(place * step) for place in places])]
@@ -73,7 +78,7 @@ def _tick(seconds: int) -> str:
         return f"{hours}:{minutes:02}:{rest:02}" if seconds > 60 else f"{rest} s"
     if not hours:
         return f"{minutes} min"
-    return f"{hours} h {minutes:02}" if minutes else f"{hours} h"
+    return f"{hours} h {minutes:02} min" if minutes else f"{hours} h"
 
 
 def _round_values(low: float, high: float, most: float) -> list[float]:
@@ -108,15 +113,29 @@ def restyle(plot: Any) -> None:
     plot.setBackground(colours.card)
     for side in ("left", "bottom"):
         axis = plot.getAxis(side)
-        axis.setPen(colours.line)
-        axis.setTickPen(colours.muted)
+        axis.setPen(pen(colours.line))
+        axis.setTickPen(pen(colours.muted))
         axis.setTextPen(colours.muted)
 
 
 def pen(colour: object, dash: int = 0, width: float = 1.0) -> QPen:
-    """Keep long traces one pixel wide: Qt draws wider ones many times more slowly."""
-    made: QPen = pg.mkPen(colour, width=width, style=DASHES[dash % len(DASHES)])
+    """Qt counts a plot's pens in the device's pixels, which would leave hairlines on a fine screen.
+
+    Keep long traces at the least width, and their edges hard: anything else is many times slower.
+    """
+    ratio = _ratios[-1] if _ratios else round(QGuiApplication.primaryScreen().devicePixelRatio())
+    made: QPen = pg.mkPen(colour, width=width * max(ratio, 1), style=DASHES[dash % len(DASHES)])
     return made
+
+
+@contextmanager
+def pens_for(ratio: int) -> Iterator[None]:
+    """Pens that are made meanwhile suit a picture with this many pixels to one of the layout's."""
+    _ratios.append(ratio)
+    try:
+        yield
+    finally:
+        _ratios.pop()
 
 
 def padded(low: float, high: float, least: float, margin: float = 0.08) -> tuple[float, float]:

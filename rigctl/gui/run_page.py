@@ -11,10 +11,11 @@ from rigctl.gui import jobs
 from rigctl.gui.banner import Banner, NoticeBar, RemarkBar
 from rigctl.gui.charts import Charts
 from rigctl.gui.curve_panel import CurvePanel
-from rigctl.gui.export import write_figure
+from rigctl.gui.export import SCALES, write_figure
 from rigctl.gui.loops_panel import LoopsPanel
 from rigctl.gui.manual_panel import ManualPanel
 from rigctl.gui.plan_table import PlanTable
+from rigctl.gui.plots import pens_for
 from rigctl.gui.session import Session, View
 from rigctl.gui.steady_panel import SteadyPanel
 from rigctl.gui.tables import Channels, Events, Points
@@ -100,15 +101,19 @@ class RunPage(QWidget):
     def export(self, what: str, path: Path) -> None:
         """`what` is "curve", "charts" or "wall"."""
         self.show_tab(what.title())
-        # Lets a tab that has not been seen yet lay itself out.
-        QApplication.sendPostedEvents()
         figures = {"curve": self.curve.curve, "charts": self.charts.figure, "wall": self.wall}
         try:
-            write_figure(figures[what], path, title_of(self.view, self.session.folder))
+            with pens_for(SCALES.get(path.suffix.lower(), 1)):
+                self.restyle()
+                self.refresh(self.view)
+                # Lets a tab that has not been seen yet lay itself out.
+                QApplication.sendPostedEvents()
+                write_figure(figures[what], path, title_of(self.view, self.session.folder))
         except OSError as error:
             self.session.complain(f"Cannot write {path}: {error.strerror or error}.")
         else:
             self._saved(path)
+        self.restyle()
 
     def _splitter(self, name: str, way: Qt.Orientation, sizes: dict[QWidget, int]) -> QSplitter:
         splitter = QSplitter(way, childrenCollapsible=False, handleWidth=6)

@@ -92,7 +92,9 @@ class StartPage(QWidget):
         self.say(message)
         self.show()
 
-    def say(self, text: str) -> None:
+    def say(self, text: str, wrap: bool = True) -> None:
+        modes = QPlainTextEdit.LineWrapMode
+        self.output.setLineWrapMode(modes.WidgetWidth if wrap else modes.NoWrap)
         if text != self.output.toPlainText():
             self.output.setPlainText(text)
 
@@ -122,7 +124,7 @@ class StartPage(QWidget):
             verdict = {None: "Checking…", 0: "✓ The check passed."}.get(
                 status, "✕ The check failed."
             )
-            self.say(f"{verdict}\n\n{self._check.output()}")
+            self.say(f"{verdict}\n\n{self._check.output()}", wrap=status != 0)
             self._check = self._check if status is None else None
         self.speed.setEnabled(self.mode.chosen == _SIMULATED)
         self.start.setText("Start the simulated run" if self.simulated else "Start the run")

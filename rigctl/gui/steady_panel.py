@@ -1,16 +1,16 @@
 """Each steady-state criterion inside its band, and the buttons that move the plan on."""
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
-import pyqtgraph as pg
-from PySide6.QtCore import QLineF, QRectF
+from PySide6.QtCore import QLineF, QPointF, QRectF
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from rigctl.control.status import CriterionStatus, Status
 from rigctl.gui import plots, theme
-from rigctl.gui.headlines import sentence
+from rigctl.gui.headlines import sentence, still_out
 from rigctl.gui.history import Floats
 from rigctl.gui.numbers import figure
 from rigctl.gui.session import Session, View
@@ -33,15 +33,18 @@ class Band(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.across = self.off = np.empty(0)
         """The trace: 0 to 1 along the window, and -1 to 1 across the band."""
+        self._mean: float | None = None
         self._colour = self._ink = ""
 
-    def draw(self, across: Floats, off: Floats, colour: str, ink: str) -> None:
-        self.across, self.off, self._colour, self._ink = across, off, colour, ink
+    def draw(self, across: Floats, off: Floats, mean: float | None, colour: str, ink: str) -> None:
+        """Where it is the `mean` that is judged, that is drawn over a faint trace."""
+        self.across, self.off, self._mean, self._colour, self._ink = across, off, mean, colour, ink
         self.update()
 
     def paintEvent(self, event: QPaintEvent) -> None:
         middle, width = self.height() / 2, self.width()
-        reach = min(float(np.fmax.reduce(np.abs(self.off), initial=1.0)), 5.0)
+        judged = self.off if self._mean is None else np.array([self._mean])
+        reach = min(float(np.fmax.reduce(np.abs(judged), initial=1.0)), 5.0)
         half = middle / (1.25 * reach)
         painter = QPainter(self)
         colour = self._colour or theme.current().muted
@@ -51,9 +54,15 @@ class Band(QWidget):
             painter.drawLine(QLineF(0, edge, width, edge))
         if len(self.off):
             y = middle - np.clip(self.off, -50, 50) * half
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            painter.setPen(plots.pen(self._ink))
-            painter.drawPath(pg.arrayToQPath(self.across * width, y, connect="finite"))
+            # A fine screen needs no smoothing, and its wider pen would make it slow.
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing, self.devicePixelRatio() < 1.5)
+            painter.setPen(plots.pen(theme.tint(self._ink, 1.0 if self._mean is None else 0.2)))
+            ends = [QPointF(*at) for at in zip(self.across * width, y, strict=True)]
+            painter.drawLines([QLineF(*pair) for pair in pairwise(ends)])
+        if self._mean is not None:
+            level = middle - min(max(self._mean, -6.0), 6.0) * half
+            painter.setPen(plots.pen(self._ink, width=2))
+            painter.drawLine(QLineF(0, level, self.across[-1] * width, level))
         painter.end()
 
 
@@ -71,17 +80,23 @@ class Criterion(QWidget):
             mark(self.verdict, "tone", "stale")
             self.verdict.setText(self._title)
             self.numbers.setText("Not being judged")
-            self.band.draw(np.empty(0), np.empty(0), colours.muted, colours.muted)
+            self.band.draw(np.empty(0), np.empty(0), None, colours.muted, colours.muted)
             return
-        centre, band, met = criterion["centre"], criterion["band"], criterion["met"]
+        centre, band = criterion["centre"], criterion["band"]
         times, values = np.array(criterion["trace"], dtype=float).T
         across = (times - times[0]) / max(times[-1] - times[0], 1e-9) * filled
-        inks = (
-            (colours.good if met else colours.warn, colours.text) if live else [colours.muted] * 2
-        )
-        self.band.draw(across, (values - centre) / (band or 1.0), *inks)
-        mark(self.verdict, "tone", "stale" if not live else "good" if met else "warn")
-        self.verdict.setText(f"{'✓' if met else '✕'} {self._title}")
+        sign, tone, colour = "✓", "good", colours.good
+        if still_out(criterion):
+            sign, tone, colour = "✕", "warn", colours.warn
+        elif not criterion["met"]:
+            sign, tone, colour = "→", "busy", colours.accent
+        inks = (colour, colours.text) if live else (colours.muted, colours.muted)
+        off, worst, mean = (values - centre) / (band or 1.0), criterion["worst"], None
+        if criterion["name"] == "power" and worst is not None:
+            mean = float(np.copysign(worst / (band or 1.0), off.sum()))
+        self.band.draw(across, off, mean, *inks)
+        mark(self.verdict, "tone", tone if live else "stale")
+        self.verdict.setText(f"{sign} {self._title}")
         size = difference_of(self._kind)
         self.numbers.setText(f"{figure(centre, self._kind)} ± {show(band, size, 3)}")
 

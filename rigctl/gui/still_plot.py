@@ -5,6 +5,7 @@ there are five points under it or five hundred.
 """
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import pyqtgraph as pg
@@ -68,8 +69,10 @@ class StillPlot(pg.PlotWidget):  # type: ignore[misc]
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         painter.setClipRect(self.getViewBox().sceneBoundingRect())
         painter.setPen(Qt.PenStyle.NoPen)
-        for age, pixel in enumerate(pixels[:-1], 1):
-            painter.setBrush(theme.tint(self._ink, 0.35 * age / len(pixels)))
+        for age, (pixel, later) in enumerate(pairwise(pixels), 1):
+            if (later - pixel).manhattanLength() < 2:
+                continue
+            painter.setBrush(theme.tint(self._ink, 0.15 + 0.4 * age / len(pixels)))
             painter.drawEllipse(pixel, 2.5, 2.5)
         now = pixels[-1]
         painter.setPen(pg.mkPen(self._ink, width=2, cosmetic=False))

@@ -146,6 +146,7 @@ def _style_sheet(t: Theme) -> str:
         QTabBar::tab:selected {{ color: {t.text}; border-bottom-color: {t.accent}; }}
         QTableView, QPlainTextEdit, QScrollArea, QScrollArea > QWidget > QWidget {{
             background: {t.card}; border: none; }}
+        QPlainTextEdit {{ font-size: 12px; }}
         QTableView {{ selection-background-color: {_rgba(t.accent, 0.28)};
             selection-color: {t.text}; }}
         QTableView::item {{ padding: 0 4px; }}

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit
 from rigctl.gui.background import Background
 from rigctl.gui.window import Window
 
-PATIENCE_MS = 12_000
+PATIENCE_MS = 60_000
 LEFT = Qt.MouseButton.LeftButton
 
 

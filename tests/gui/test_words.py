@@ -50,6 +50,14 @@ def test_safe_is_said_only_when_it_is_known(view, text):
     assert headlines(view)[0].text == text
 
 
+@pytest.mark.parametrize(("stray", "text"), [(1, "→ In band"), (8, "≈ Settling")])
+def test_an_early_excursion_is_told_from_a_late_one(stray, text):
+    trace = [(time, 300 + (time == stray)) for time in range(10)]
+    wall = {"name": "wall", "met": False, "centre": 300.1, "band": 0.2, "trace": trace}
+    steady = {"steady": False, "filled": 0.5, "criteria": [wall]}
+    assert headlines(View(contact="live", status=status(steady=steady)))[1].text == text
+
+
 def test_a_stop_that_does_not_arrive_is_reported():
     assert "by hand" in notice(View(contact="live", status=status(), halting=1.2)).text
 
