@@ -57,6 +57,7 @@ def calibrate(
     rehearsal = options.rehearsal_from(sim, seed, speed, faults)
     from rigctl.control.procedures import calibrating
     from rigctl.runtime.loading import load_rig
+    from rigctl.spec.calibration import calibrations_text
 
     loaded = load_rig(rig, calibrating=True)
     named = thermometers(loaded, "--reference", () if reference is None else (reference,))
@@ -68,6 +69,9 @@ def calibrate(
     path = Path(rig).parent / loaded.calibration_file if loaded.calibration_file else None
     if path:
         require_folder_for(path)
+    if loaded.calibration_file and not loaded.files:
+        # The run's record must hold every file that its rig names.
+        loaded = replace(loaded, files={loaded.calibration_file: calibrations_text({}, {})})
     procedure = partial(
         calibrating.calibrate,
         comparison=calibrating.Comparison(

@@ -6,7 +6,7 @@ from pytest import approx
 
 from rigctl.physics.errors import InputError
 from rigctl.runtime.advice import advise
-from rigctl.runtime.loading import load_rig
+from rigctl.runtime.loading import load_rig, parse_rig
 from rigctl.spec.calibration import parse_calibrations
 from tests.cli.procedures import copy_of, in_scratch, rigctl, simulate  # noqa: F401
 
@@ -34,6 +34,7 @@ def test_an_offset_is_found_recorded_and_mended():
     result, run = simulate(f"calibrate {rig} --fault sensor-offset@0")
     assert result.exit_code == 4
     assert run.reason.startswith("wall_top was off") and "wall_side" not in run.reason
+    assert parse_rig(run.header.rig_text, "", run.header.rig_files).calibration_file
     entry = entries(rig)["wall_top"]
     assert entry.polynomial == (approx(-1.5, abs=0.25), 1.0)
     assert 0 < entry.residual < 0.01
@@ -97,6 +98,13 @@ def test_several_temperatures_find_a_sensors_slope():
     assert found["wall_2"].residual < 0.03 and "residuals" in found["wall_2"].note
 
 
+def test_by_hand_it_waits_for_each_bath_and_moves_nothing():
+    _, run = simulate("calibrate chiou-tube --by-hand --at 22degC --at 5degC --timeout 1min")
+    assert [event.text[:12] for event in run.events if event.kind == "note"] == ["Steady at 22"]
+    assert "not 5 °C" in run.reason
+    assert run.samples().outputs["condenser"].max() == approx(0.004)
+
+
 def test_a_pool_that_is_not_still_gives_no_calibration():
     rig = copy_of("chiou-tube", NAMED, ("[sim]\n", '[sim]\nstart = "45 degC"\n'))
     result, run = simulate(f"calibrate {rig} --timeout 2min")
@@ -114,6 +122,7 @@ def test_a_pool_that_is_not_still_gives_no_calibration():
         ("chiou-tube --at '10 degC' --at '10.5 degC'", "apart"),
         ("chiou-tube --at '0 degC' --at '10 degC' --degree 2", "at least 3"),
         ("passos-tube --at '55 degC'", "boils"),
+        ("darabi-water --at '30 degC'", "--by-hand"),
     ],
 )
 def test_bad_input_is_refused(arguments, words):

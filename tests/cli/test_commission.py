@@ -1,8 +1,10 @@
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from rigctl.physics.errors import InputError
+from rigctl_sim.simulator import Simulator
 from tests.cli.procedures import copy_of, in_scratch, rigctl, simulate  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("in_scratch")
@@ -60,6 +62,12 @@ def test_the_points_of_a_run_warn_of_air():
         for fault in ("", "--fault air@0")
     ]
     assert ["suspect air" in note for note in notes] == [False, True]
+
+
+@pytest.mark.parametrize("faults", [(), ("air@0",)])
+def test_check_warns_of_air(faults, monkeypatch):
+    monkeypatch.setattr("rigctl_sim.simulator.Simulator", partial(Simulator, faults=faults))
+    assert ("suspect air" in rigctl("check chiou-tube --sim").output) == bool(faults)
 
 
 @pytest.mark.parametrize("options", ["--rest 5", "--timeout -1s", "--seed 1"])

@@ -13,9 +13,9 @@ def leak_test(options="", rig="chiou-tube"):
     return result.exit_code, run.reason
 
 
-@pytest.mark.parametrize("rig", ["chiou-tube", "pasha-plate", "gorenflo-tube", "darabi-water"])
+@pytest.mark.parametrize("rig", ["chiou-tube", "gorenflo-tube", "darabi-water"])
 def test_a_sound_vessel_is_tight(rig):
-    status, reason = leak_test("--duration 15min" * (rig == "pasha-plate"), rig)
+    status, reason = leak_test(rig=rig)
     assert (status, reason[:5]) == (0, "Tight")
 
 

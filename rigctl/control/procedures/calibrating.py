@@ -20,6 +20,7 @@ from rigctl.control.supervisor import Supervisor
 from rigctl.physics.errors import InputError
 from rigctl.physics.interpolation import Floats
 from rigctl.physics.scatter import scatter_of_mean
+from rigctl.physics.sections import WaterTube
 from rigctl.physics.trends import trend
 from rigctl.spec.calibration import Calibration
 from rigctl.spec.feasible import check_pool, pool_pressure
@@ -74,7 +75,12 @@ def pool_channels(rig: Rig) -> tuple[str, ...]:
 def check_reachable(rig: Rig, temperature: float) -> None:
     """Whether the rig's own loops may take the pool there."""
     if not _pool_loops(rig):
-        raise InputError("No loop holds this pool's temperature. Use a bath, with --by-hand.")
+        raise InputError("no loop holds this pool's temperature. Use a bath, with --by-hand.")
+    if isinstance(rig.section, WaterTube):
+        raise InputError(
+            "the tube's water cannot hold the pool and be at its temperature too. "
+            "Put the sensors in one bath, and add --by-hand."
+        )
     fluid = fluid_for(rig, None)
     pressure = fluid.p_sat(temperature)
     if pressure != pressure:
@@ -194,7 +200,7 @@ def _unrest(
         return f"{reference} gives no readings"
     if goal and abs(line.last - goal) > _NEAR:
         at, wanted = (show(value, "temperature", 4) for value in (line.last, goal))
-        return f"{reference} is at {at}, not {wanted}. With the heater off, can the rig get there?"
+        return f"{reference} is at {at}, not {wanted}, and the heater stays off"
     if (abs(line.slope) - line.u95) * span > band:
         return f"{reference} still moves by {line.slope * span:+.2f} K in a window"
     for name, error in errors.items():

@@ -138,8 +138,8 @@ def _faults(rig: Rig, found: dict[str, Finding]) -> list[str]:
                 f"wiring, its `range`, and loops.{name}."
             )
         faults += [
-            f"{output} has no clear effect on {loop.measure}: check its wiring and what feeds it, or "
-            "lengthen --rest and --timeout."
+            f"{output} has no clear effect on {loop.measure}: check its wiring and what feeds it, "
+            "or lengthen --rest and --timeout."
             for output in outputs
             if found[output] in ("no response", "drifting")
         ]
