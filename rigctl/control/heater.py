@@ -10,6 +10,9 @@ from rigctl.spec.rig import Heater
 _PROBE = 0.1
 _TRIM = 0.02
 _MEMORY = 10
+# A supply's setting moves by about this share of its range; of the voltage, the most to let pass.
+_STEP = 2e-4
+_LEEWAY = 1.5e-3
 
 
 class HeaterDrive:
@@ -24,7 +27,7 @@ class HeaterDrive:
         self.resistance = spec.resistance.value if spec.resistance else guess
         self.learnt = spec.resistance is not None
         self._readings = 0
-        self._wanted = 0.0
+        self._wanted = self._shortfall = 0.0
         self._held = 0
         reach = _TRIM * spec.max_voltage
         self._trim = PID(0, 0.2, 0, 0, None, (-reach, reach), time_fn=lambda: 0.0)
@@ -36,10 +39,12 @@ class HeaterDrive:
         resistance = voltage * voltage / power
         # A leap is a fault or a pair of readings from either side of a step, never a drift.
         if self._readings < 3 or 0.7 < resistance / self.resistance < 1.4:
-            self._readings = min(self._readings + 1, _MEMORY)
+            self._readings = min(self._readings + 1, _MEMORY // 2)
             self.resistance += (resistance - self.resistance) / self._readings
             self.learnt = True
-        if self._held >= 2 and abs(voltage - self._wanted) < _TRIM * self.spec.max_voltage:
+        self._shortfall += (self._wanted - voltage - self._shortfall) / min(self._held + 1, _MEMORY)
+        plausible = abs(voltage - self._wanted) < _TRIM * self.spec.max_voltage
+        if self._held >= 2 and plausible and not self._near_enough:
             self._trim(voltage - self._wanted, dt=1)
 
     def hold_power(self, power: float) -> float:
@@ -57,9 +62,19 @@ class HeaterDrive:
         else:
             self._held += 1
         self._wanted = voltage
+        if self._near_enough:
+            return self.voltage
         trimmed = voltage + self._trim.components[1] if voltage > 0 else 0.0
         self.voltage = min(spec.max_voltage, max(trimmed, voltage / 2))
         return self.voltage
+
+    @property
+    def _near_enough(self) -> bool:
+        """Chasing less than a step of the supply's setting would only make the power hunt."""
+        step, leeway = _STEP * self.spec.max_voltage, _LEEWAY * self._wanted
+        return (
+            self._held > _MEMORY and leeway < 2 * step and abs(self._shortfall) < min(step, leeway)
+        )
 
     @property
     def power(self) -> float:

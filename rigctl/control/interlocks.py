@@ -1,6 +1,7 @@
 """Every reason to trip, asked once a tick."""
 
 from collections.abc import Callable, Mapping
+from math import inf
 
 from rigctl.control.dry_out import DryOutCheck, RunawayCheck
 from rigctl.control.heater import HeaterDrive
@@ -10,7 +11,7 @@ from rigctl.control.readings import Readings
 from rigctl.control.response import ResponseCheck
 from rigctl.physics.reduction import Reduction
 from rigctl.physics.results import State
-from rigctl.physics.sections import Block
+from rigctl.physics.sections import Block, WaterTube
 from rigctl.spec.rig import Rig
 
 _SUPPLY_READINGS = ("voltage", "current")
@@ -26,6 +27,8 @@ class Interlocks:
     ) -> None:
         self._rig, self._heater, self._warn = rig, heater, warn
         self._walls = tuple(reduction.wall_channels)
+        if isinstance(section := rig.section, WaterTube):
+            self._walls = (section.inlet, section.outlet)
         self._block = isinstance(rig.section, Block)
         self._supply = [f"{heater.spec.supply}.{t}" for t in _SUPPLY_READINGS] if heater else []
         self._critical = critical_channels(rig, reduction.needs) | set(self._supply)
@@ -49,15 +52,11 @@ class Interlocks:
         self._dry_out = DryOutCheck(rig)
         self._runaway = RunawayCheck(rig, self._walls)
         self._circuit = HeaterCheck(rig, heater) if heater else None
-        self._response = (
-            ResponseCheck(rig, self._walls, heater.spec.max_power, alike=not self._block)
-            if heater
-            else None
-        )
+        most, alike = heater.spec.max_power if heater else inf, bool(heater) and not self._block
+        self._response = ResponseCheck(rig, self._walls, most, alike)
 
     def conditions_changed(self) -> None:
-        if self._response:
-            self._response.forget()
+        self._response.forget()
 
     @property
     def doubt(self) -> str | None:
@@ -88,13 +87,15 @@ class Interlocks:
         causes.insert(0, readings.alarm)
         causes.append(self._limits.too_fast(time, values))
         causes.append(self._cooling.check(time, state.pressure, cooling_at_full))
-        if self._heater and self._response:
+        if self._heater:
             pool, power = state.t_pool, self._heater.power
             known = [value for name in self._walls if (value := values[name]) == value]
             hottest = state.t_wall if self._block or not known else max(known)
             causes.append(self._dry_out.check(time, hottest - pool, power))
             causes.append(self._runaway.check(time, hottest, power))
             causes.append(self._response.check(time, values, state, power, self._dry_out.quiet))
+        else:
+            causes.append(self._response.check(time, values, state, state.power, quiet=False))
         return next(filter(None, causes), None)
 
     def _lost_sensor(

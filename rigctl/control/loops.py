@@ -28,6 +28,13 @@ class Feedback:
         self.effort = min(self.highest, max(self.lowest, effort))
         self._taking_over = True
 
+    def rest(self, effort: float) -> None:
+        """Its outputs are parked at this effort. A room's load will be the same afterwards, so its
+        loop keeps what its integral has learnt; the pool's load depends on the heater."""
+        fresh = self._taking_over
+        self.take_over(effort)
+        self._taking_over = fresh or self.spec.measure in ("pressure", "heat_flux")
+
     def retune(self, **gains: float | None) -> None:
         self.spec = replace(self.spec, **gains)  # type: ignore[arg-type]
         self._taking_over = True

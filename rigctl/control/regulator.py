@@ -22,7 +22,7 @@ class Regulator:
             None,
         )
         for loop in self.loops.values():
-            self._take_over(loop)
+            loop.take_over(self._standing(loop))
 
     @property
     def values(self) -> dict[str, float]:
@@ -66,21 +66,19 @@ class Regulator:
         for loop in self.loops.values():
             loop.automatic, loop.setpoint = True, nan
             loop.value = readings.get(loop.spec.measure, nan)
-            self._take_over(loop)
+            loop.rest(self._standing(loop))
 
     def _rest(self, time: float, loop: Feedback, value: float) -> None:
         for name in (loop.spec.raises, loop.spec.lowers):
             if name:
                 self._actuators[name].force(time, self._actuators[name].spec.idle)
         loop.setpoint, loop.value = nan, value
-        self._take_over(loop)
+        loop.rest(self._standing(loop))
 
-    def _take_over(self, loop: Feedback) -> None:
+    def _standing(self, loop: Feedback) -> float:
         raises, lowers = loop.spec.raises, loop.spec.lowers
-        loop.take_over(
-            (self._actuators[raises].effort if raises else 0.0)
-            - (self._actuators[lowers].effort if lowers else 0.0)
-        )
+        up = self._actuators[raises].effort if raises else 0.0
+        return up - (self._actuators[lowers].effort if lowers else 0.0)
 
     def _share(self, time: float, dt: float, loop: Feedback, effort: float) -> None:
         raises = self._actuators.get(loop.spec.raises or "")

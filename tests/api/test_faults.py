@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from rigctl.runtime.loading import load_plan, load_rig
 from scripts.safety import simulated
 from scripts.safety.guarded import guarded_rig, plan_of
 from scripts.safety.reactions import WATCHDOG_SUPPLY
@@ -126,6 +127,14 @@ def test_wall_sensors_that_were_never_fitted_give_no_point(rig, tmp_path, seed):
     trial = rehearse(rig, plan_of(rig, [300, 100]), tmp_path, ["sensor-detached@0"], seed)
     assert "does not respond" in trial.run.reason
     assert (len(trial.run.points), trial.simulator.plant.heater_power) == (0, 0)
+
+
+def test_a_frozen_thermometer_on_a_water_heated_tube_spoils_no_point(tmp_path):
+    rig = load_rig("darabi-water")
+    trial = rehearse(rig, load_plan("darabi-water", rig), tmp_path, ["sensor-stuck:water_out@650"])
+    assert "water_out does not respond" in trial.run.reason
+    assert len(trial.run.points) == 1
+    assert trial.simulator.plant.outputs["hot_bath"] == pytest.approx(288.15)
 
 
 def test_a_supply_that_will_not_turn_off_cannot_end_a_plan_well(rig, tmp_path):

@@ -42,6 +42,14 @@ def test_taking_over_far_from_the_set_point_winds_nothing_up():
     assert abs(loop.update(1, 334, 334, 0)) < 0.1
 
 
+def test_a_rooms_loop_keeps_its_integral_over_a_rest():
+    loop = Feedback(Loop("room", "temperature", 3.0, "hot", "cold", integral_time=180))
+    loop.take_over(0.3)
+    loop.update(1, 334, 334, 0)
+    loop.rest(0.0)
+    assert loop.update(1, 334, 334, 0) == pytest.approx(0.3)
+
+
 def test_feed_forward_answers_the_heater_before_the_pressure_moves():
     assert started(feed_forward=1000, integral_time=60).update(1, 0, 0, 400) == -0.4
 
