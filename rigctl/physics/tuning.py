@@ -15,7 +15,7 @@ CROSSOVER_LAG = radians(120)
 _INTEGRAL_RADIANS = 4.0
 _GAIN_MARGIN = 3.0
 # The closed loop's time constant plus the dead time, in dead times.
-_SLOWNESS = 2.5
+_SLOWNESS = 2.0
 # Derivative action needs a model that fits this well, and noise that moves the effort no more.
 _MISFIT, _JITTER = 0.15, 0.2
 

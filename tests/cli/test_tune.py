@@ -9,7 +9,7 @@ from pytest import approx
 from rigctl.physics.errors import InputError
 from rigctl.runtime.loading import bundled, load_plan, load_rig
 from rigctl.spec.amending import with_loop
-from scripts.benchmarks.holding import rehearse
+from scripts.benchmarks.holding import TARGETS, rehearse
 from tests.cli.procedures import copy_of, in_scratch, rigctl, simulate  # noqa: F401
 
 pytestmark = pytest.mark.usefixtures("in_scratch")
@@ -42,7 +42,7 @@ def test_one_tuning_brings_poor_gains_inside_the_band(example, poor, feed_forwar
     assert printed.items() <= written.items()
     after = held("tuned.toml", example)
     assert [point.status for point in after.points] == ["steady", "steady"]
-    assert after.pressure < 3e3
+    assert after.pressure < TARGETS[example][1] * 1e3
 
 
 def test_with_no_plan_it_tunes_inside_the_limits_and_says_where():
