@@ -42,7 +42,7 @@ class Chart:
     def __init__(self) -> None:
         self.plot = plots.new_plot(clock=True)
         self.plot.setMouseEnabled(x=True, y=False)
-        self.plot.getAxis("left").setWidth(56)
+        self.plot.getAxis("left").setWidth(62)
         self.legend = Legend(widest=124, text_size=11)
         self.curves: dict[Trace, Any] = {}
         self._kind, self._width = "number", 1.0
@@ -73,7 +73,7 @@ class Chart:
             times, values = line(envelope, columns[trace.column])
             values = scaled(values, self._kind)
             known = values[np.isfinite(values)]
-            # On a fine screen the pen is wider, and Qt is slow to dash it or to fill an area with it.
+            # A fine screen's pen is wider, and Qt is slow to dash it or to fill an area with it.
             crowded = len(known) and np.abs(np.diff(known)).sum() > _CROWDED * np.ptp(known)
             ink = curve.opts["pen"]
             ink.setWidthF(1.0 if crowded or ink.style() != plots.DASHES[0] else self._width)
@@ -194,7 +194,8 @@ def _standard(rig: Rig) -> list[tuple[str, list[Trace]]]:
         return Trace(name, ("derived", key), dash)
 
     temperatures = [reduced("wall", "t_wall"), reduced("saturation", "t_sat", _DOTTED)]
-    if rig.section.liquid:
+    held = [loop.measure for loop in rig.loops.values()]
+    if set(rig.section.liquid) - set(held):
         temperatures.append(reduced("liquid", "t_liquid"))
     for loop in rig.loops.values():
         if loop.kind == "temperature":

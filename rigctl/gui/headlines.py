@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 
+from rigctl.control.operator import HALTED
 from rigctl.control.status import CriterionStatus, Status
 from rigctl.gui.numbers import NOTHING, H, figure, span
 from rigctl.gui.recording import Record
@@ -99,7 +100,7 @@ def sentence(text: str) -> str:
 
 
 def _halted(status: Status) -> bool:
-    return (status["trip"] or "").lower().startswith("stopped by the operator")
+    return (status["trip"] or "").startswith(HALTED)
 
 
 def _safety(status: Status) -> Headline:

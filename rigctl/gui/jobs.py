@@ -43,7 +43,7 @@ def checked(rig: Rig, sweep: Sweep) -> list[Sweep]:
 
 def save_plan(path: Path, rig: Rig, original: str, sweeps: Sequence[Sweep]) -> Path:
     """Writes these points, with the other settings of the plan whose text is `original`."""
-    plan = parse_plan(original, "the plan", rig) if original else Plan(name=path.stem, steps=())
+    plan = parse_plan(original, str(path), rig) if original else Plan(name=path.stem, steps=())
     steps = [step for sweep in sweeps for step in parse_sweep(sweep, rig, 1)]
     text = plan_text(replace(plan, steps=_in_sweeps(steps)), rig)
     parse_plan(text, str(path), rig)

@@ -1,6 +1,7 @@
 """The window's colours, light and dark. Series colours follow Okabe and Ito's colour-blind set."""
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Literal
 
 from PySide6.QtCore import Qt
@@ -57,14 +58,20 @@ def apply(choice: str) -> None:
     """Dresses the whole application in one of `CHOICES`."""
     application = QApplication.instance()
     assert isinstance(application, QApplication)
-    dark = choice == "Dark" or (choice != "Light" and _system_is_dark())
-    theme = DARK if dark else LIGHT
+    theme = {"Light": LIGHT, "Dark": DARK}.get(choice, _system_theme())
     QApplication.setPalette(_palette(theme))
     application.setStyleSheet(_style_sheet(theme))
 
 
-def _system_is_dark() -> bool:
-    return QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+def _system_theme() -> Theme:
+    schemes = {Qt.ColorScheme.Light: LIGHT, Qt.ColorScheme.Dark: DARK}
+    return schemes.get(QGuiApplication.styleHints().colorScheme(), _first_theme())
+
+
+@cache
+def _first_theme() -> Theme:
+    """Some desktops name no scheme, and only hand the application a palette as it starts."""
+    return current()
 
 
 def _palette(theme: Theme) -> QPalette:

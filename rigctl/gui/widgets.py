@@ -229,6 +229,8 @@ def _filled(
 def ask(
     parent: QWidget, question: str, detail: str, answers: dict[str, Callable[[], None]]
 ) -> None:
+    for earlier in parent.findChildren(QMessageBox):
+        earlier.reject()
     box = QMessageBox(parent)
     box.setOption(QMessageBox.Option.DontUseNativeDialog)
     box.setWindowTitle("rigctl")

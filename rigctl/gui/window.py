@@ -153,7 +153,7 @@ class Window(QWidget):
         ask(
             self,
             "Leave the run going?",
-            "The controller and its interlocks go on without this window. To come back:\n"
+            "The controller and its interlocks go on without this window.\nTo come back: "
             f'rigctl gui "{page.session.folder.resolve()}"',
             {"Leave it going": lambda: QTimer.singleShot(0, then), "End the run": end},
         )
@@ -165,8 +165,12 @@ class Window(QWidget):
             self.badge.setVisible(view.record.header.simulated)
         self._entitle(title_of(view, page.session.folder))
         exited = controller is not None and controller.exit_status is not None
-        if self._when_ended and (view.contact == "finished" or exited):
-            self._when_ended()
+        if self._when_ended and (view.contact == "finished" or (exited and not view.record)):
+            then, self._when_ended = self._when_ended, None
+            # A heater that may still be on is not something to close the window over.
+            last, ending = page.session.link.status, view.record and view.record.ending
+            if ending not in ("tripped", "failed") or (last and last["heater"] == "off"):
+                then()
         elif controller and exited and not _holds_run(page.session.folder):
             with suppress(OSError):
                 page.session.folder.rmdir()

@@ -2,7 +2,8 @@
 
 from concurrent.futures import ThreadPoolExecutor
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QPoint, QPointF, QSettings, Qt
+from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QAbstractButton, QApplication, QLineEdit
 
 from rigctl.gui.background import Background
@@ -95,6 +96,14 @@ class Desk:
         editor = next(edit for edit in table.findChildren(QLineEdit) if edit.isVisible())
         self.type(editor, text, enter=True)
         QApplication.processEvents()
+
+    def scroll(self, widget, notches):
+        at = QPointF(widget.rect().center())
+        turn = QWheelEvent(
+            at, widget.mapToGlobal(at), QPoint(), QPoint(0, 120 * notches), Qt.MouseButton.NoButton,
+            Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase, False,
+        )  # fmt: skip
+        QApplication.sendEvent(widget, turn)
 
     def headline(self, tile=0):
         return self.page.banner.tiles[tile].headline.text()

@@ -205,6 +205,12 @@ def test_changing_the_plan_stopping_detaching_and_losing_the_controller(desk, tm
     times, power = next(iter(desk.page.charts.charts[2].curves.values())).getData()
     assert times[0] < 5 and np.nanmax(power) == pytest.approx(531, rel=0.02)
     assert list(plotted(desk)) == [1]
+    plots = [chart.plot for chart in desk.page.charts.charts[:3]]
+    whole = plots[0].viewRange()[0][1]
+    desk.scroll(plots[0].viewport(), 3)
+    desk.until(lambda: desk.page.view.traces.span.length)
+    (zoomed,) = {tuple(plot.viewRange()[0]) for plot in plots}
+    assert 0 < zoomed[0] < zoomed[1] < whole
 
     # The key works from a dialog too.
     desk.window.close()
