@@ -107,7 +107,7 @@ def _record(
 ) -> None:
     from rigctl.cli.terminal import say
     from rigctl.spec.amending import calibrated_inline, with_calibrations
-    from rigctl.spec.calibration import SIMULATED
+    from rigctl.spec.calibration import SIMULATED, parse_calibrations
     from rigctl.spec.text import decode
 
     date = datetime.now().astimezone().isoformat(timespec="seconds")
@@ -126,9 +126,16 @@ def _record(
             f"The rig names no calibration file. To use this one, copy {folder / _COPY} beside "
             f'the rig file, and add calibration = "{_COPY}" under its `fluid`.'
         )
-    elif found := {name: it for name, it in found.items() if name not in inline}:
-        # Read afresh: it may have been edited during the hours that a calibration can take.
-        earlier = decode(path.read_bytes()) if path.is_file() else ""
+        return
+    # Read afresh: it may have been edited during the hours that a calibration can take.
+    earlier = decode(path.read_bytes()) if path.is_file() else ""
+    measured = []
+    if earlier and simulated and not rig.simulated:
+        entries = parse_calibrations(earlier, str(path), kinds)
+        measured = [n for n in found if n in entries and not entries[n].note.startswith(SIMULATED)]
+    if measured:
+        say(f"A rehearsal leaves the measured calibration of {', '.join(measured)} as it is.")
+    if found := {name: it for name, it in found.items() if name not in (*inline, *measured)}:
         save(path, with_calibrations(earlier, str(path), found, kinds))
         say(f"The calibration of {', '.join(found)} is in {path}")
         if simulated:

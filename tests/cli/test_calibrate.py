@@ -12,6 +12,7 @@ from tests.cli.procedures import copy_of, in_scratch, rigctl, simulate  # noqa: 
 
 pytestmark = pytest.mark.usefixtures("in_scratch")
 NAMED = ("format = 1\n", 'format = 1\ncalibration = "sensors.toml"\n')
+NO_REAL_RIG = ("format = 1\n", "format = 1\nsimulated = true\n")
 FILE = Path("sensors.toml")
 
 
@@ -67,13 +68,21 @@ def test_a_default_reference_that_is_outvoted_writes_nothing():
     ],
 )
 def test_no_earlier_entry_is_lost(earlier):
-    rig = copy_of("chiou-tube", NAMED, ('window = "5 min"', 'window = "30 s"'))
+    rig = copy_of("chiou-tube", NAMED, NO_REAL_RIG, ('window = "5 min"', 'window = "30 s"'))
     FILE.write_text(f"# Certificate 17\nformat = 1\n{earlier}", encoding="utf-16", newline="\r\n")
     simulate(f"calibrate {rig}")
     text, found = FILE.read_text(encoding="utf-8"), entries(rig)
     assert found["pressure"].polynomial == (2000.0, 1.0)
     assert found["wall_top"].date and found["wall_side"].date
     assert "# Certificate 17" in text and 'wall_top = {offset = "0.25 K"}' in text
+
+
+def test_a_rehearsal_never_replaces_a_measured_calibration():
+    rig = copy_of("chiou-tube", NAMED, ('window = "5 min"', 'window = "30 s"'))
+    FILE.write_text('format = 1\n[channels.wall_top]\noffset = "0.25 K"\n', encoding="utf-8")
+    simulate(f"calibrate {rig}")
+    assert entries(rig)["wall_top"].polynomial == (0.25, 1.0)
+    assert entries(rig)["wall_side"].note.startswith("SIMULATED")
 
 
 def test_a_channel_calibrated_in_the_rig_file_is_left_out_of_the_other():
@@ -89,7 +98,7 @@ def test_several_temperatures_find_a_sensors_slope():
     FILE.write_text(
         'format = 1\n[channels.wall_2]\npolynomial = [-1.0, 1.04]\nunit = "degC"\n', "utf-8"
     )
-    rig = copy_of("passos-tube", NAMED)
+    rig = copy_of("passos-tube", NAMED, NO_REAL_RIG)
     result, _ = simulate(f"calibrate {rig} --at '24 degC' --at '30 degC' --at '36 degC'")
     found = entries(rig)
     assert result.exit_code == 0
