@@ -179,6 +179,10 @@ def without_impossible(column: Column, notes: list[str]) -> Column:
         kelvin = column.values * unit.scale + unit.offset
         # A column in K may be a difference.
         impossible = (kelvin > _HOTTEST) | (kelvin < (0 if unit.offset else -500))
+        # An unplugged DS18B20 reads -127 °C, far below its range.
+        unplugged = column.values == -127
+        if not (kelvin[~unplugged] < 200).any():
+            impossible |= unplugged & bool(unit.offset)
         if impossible.any():
             notes.append(
                 f"{quoted(column.header)}: temperatures that no sensor gives count as missing "

@@ -22,6 +22,9 @@ _TIME_NAME = re.compile(
 _EXCEL = datetime(1899, 12, 30)
 _UNIX = datetime(1970, 1, 1, tzinfo=UTC)
 _LABVIEW = datetime(1904, 1, 1, tzinfo=UTC)
+_PARTS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "us": 1e-6, "usec": 1e-6, "sec": 1.0}
+_PARTS |= {"fractionalseconds": 1.0, "milliseconds": 1e-3}
+_PICOLOG = re.compile(r".+ (?:Last|Ave\.|Min\.|Max\.) \(.+\)")
 _WHERE = "in the rig file's [log] table"
 
 
@@ -96,16 +99,36 @@ def _found(sheet: Sheet, settings: LogFormat) -> Times | None:
         sheet.notes.append("the dates are unclear, so they are left unread")
         return _from_numbers(elapsed, settings, sheet.notes)
     repeats = (np.diff(times.seconds) == 0).mean() if sheet.rows > 1 else 0
-    if elapsed is not None and rising and repeats > 0.01:
-        # The stamps are too coarse, as when a spreadsheet has dropped their seconds.
+    if repeats <= 0.01:
+        return times
+    # The stamps are too coarse, as when a spreadsheet has dropped their seconds.
+    if elapsed is not None and rising and elapsed.position not in times.used:
         fine = _from_numbers(elapsed, settings, sheet.notes)
-        if not fine.dated and times.origin and np.isfinite(times.seconds[0] - fine.seconds[0]):
-            shift = times.seconds[0] - fine.seconds[0]
-            return fine._replace(seconds=fine.seconds + shift, origin=times.origin, dated=True)
+        shift = times.seconds[0] - fine.seconds[0]
+        # A count that starts again is no longer on the calendar.
+        onward = not (np.diff(fine.seconds) < 0).any()
+        if not fine.dated and times.origin and np.isfinite(shift):
+            return fine._replace(seconds=fine.seconds + shift, origin=times.origin, dated=onward)
         return fine
-    if repeats > 0.01 and (settings.interval or not np.nan_to_num(times.seconds % DAY).any()):
+    if settings.interval or not np.nan_to_num(times.seconds % DAY).any():
         # Dates alone do not time the rows of one day.
         return None
+    return _within_minutes(times, sheet.notes)
+
+
+def _within_minutes(times: Times, notes: list[str]) -> Times:
+    """Spreads out the rows that share a minute. Where a run starts, they fill the minute's end."""
+    seconds = times.seconds
+    if not ((seconds % 60 == 0).all() and (np.diff(seconds) >= 0).all()):
+        return times
+    minutes, firsts, counts = np.unique(seconds, return_index=True, return_counts=True)
+    opens, closes = np.diff(minutes, prepend=-np.inf) > 60, np.diff(minutes, append=np.inf) > 60
+    if (whole := ~opens & ~closes).any():
+        room = np.where(whole, counts, np.maximum(counts, counts[whole].mean()))
+        late = np.where(opens & ~closes, room - counts, 0)
+        places = np.arange(len(seconds)) + np.repeat(late - firsts, counts)
+        notes.append("its times have no seconds, so each minute's rows are spread evenly over it")
+        return times._replace(seconds=seconds + 60 * places / np.repeat(room, counts))
     return times
 
 
@@ -123,10 +146,10 @@ def _from_stamp_columns(sheet: Sheet, stamps: list[Stamps], settings: LogFormat)
         times = times._replace(origin=None)
     if not times.dated:
         times = _on_serial_days(sheet, times)
-    # Graphtec and Yokogawa give the part of a second in the next column.
+    # Graphtec, Keithley and Yokogawa give the part of a second in the next column.
     after = (clock or stamps[0]).position + 1
     for column in sheet.columns:
-        scale = {"ms": 1e-3, "msec": 1e-3, "sec": 1.0}.get(fold(column.name))
+        scale = _PARTS.get(fold(column.name)) or _PARTS.get(fold(column.header))
         if scale and column.position == after and not (column.values * scale >= 1).any():
             part = np.nan_to_num(column.values) * scale
             return times._replace(seconds=times.seconds + part, used=(*times.used, after))
@@ -142,6 +165,12 @@ def _time_unit(column: Column) -> float | None:
 def _rises(column: Column) -> bool:
     steps = np.diff(column.values[~np.isnan(column.values)])
     return bool((steps > 0).mean() > 0.6) if steps.size else column.missing == 0
+
+
+def is_time_header(header: str) -> bool:
+    name, unit = split_header(header)
+    timed = (parsed := known_unit(unit)) is not None and parsed.kind == "time"
+    return timed or name == "t" or fold(header) in _PARTS or bool(_TIME_NAME.search(name))
 
 
 def is_time(column: Column) -> bool:
@@ -170,7 +199,7 @@ def _unnamed_time(sheet: Sheet) -> Column | None:
         return None
     # 0, 1, 2 ... under no name may as well be a row number.
     counts = first.values[0] in (0, 1) and (np.diff(first.values) == 1).all()
-    return None if counts else first
+    return None if counts and not _PICOLOG.fullmatch(sheet.columns[1].header) else first
 
 
 def _on_serial_days(sheet: Sheet, clock: Times) -> Times:

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from rigctl.physics.errors import InputError
 from rigctl.spec.text import encoding_of, quoted
-from rigctl.store.logs import limits
+from rigctl.store.logs import limits, unwrapping
 from rigctl.store.logs.layout import Row, find_layout
 from rigctl.store.logs.numbers import kind_of
 
@@ -47,8 +47,17 @@ class Text:
         head = _take(lines, limits.SAMPLE_ROWS)
         if len(re.findall(r"[\0-\x08]", "".join(head[:50]))) > 3 + sum(map(len, head[:50])) / 50:
             raise InputError("it is not a text file, an xlsx workbook or a TDMS file")
-        self.separator = _declared(head) or _separator(head)
-        self._all = chain(head, lines)
+        if rewrite := unwrapping.in_quotes(head):
+            lines = rewrite(chain(head, lines))
+            head = _take(lines, limits.SAMPLE_ROWS)
+        if (
+            rewrite := unwrapping.signal_express(head)
+            or unwrapping.labelled(head)
+            or _captured(head)
+        ):
+            self.separator, self._all = "\t", rewrite(chain(head, lines))
+        else:
+            self.separator, self._all = _declared(head) or _separator(head), chain(head, lines)
 
     def __iter__(self) -> Iterator[Row]:
         return _rows(self._all, self.separator)
@@ -73,6 +82,13 @@ def _take(lines: Iterator[str], count: int) -> list[str]:
         if size > _HEAD and len(head) > 30:
             break
     return head
+
+
+def _captured(head: list[str]) -> unwrapping.Rewrite | None:
+    if not unwrapping.is_captured(head):
+        return None
+    separator = _separator([unwrapping.arrival(line)[1] for line in head])
+    return unwrapping.captured(lambda line: next(_rows([line], separator)))
 
 
 def _declared(head: list[str]) -> str | None:

@@ -9,10 +9,12 @@ from rigctl.spec.units import tidy
 
 _BRACKETS = re.compile(r"[(\[{]((?:[^()\[\]{}]|\([^()]*\))*)[)\]}]")
 _WIDE = str.maketrans("（）［］【】／", "()[][]/")
-_SEPARATOR = re.compile(r"\s*[/,]\s*|\s+in\s+|\s+|(?=°)")
+_SEPARATOR = re.compile(r"\s*[/,;]\s*|\s+in\s+|\s+|(?=°)")
 _STATISTIC = re.compile(r"(?i)\s+(?:ave|avg|average|mean)\.?$")
 # Headers get upper- or lower-cased whole, and no rig has megavolts or millipascals.
 _ANY_CASE = {"a": "A", "ma": "mA", "mv": "mV", "mpa": "MPa"}
+# Yokogawa writes ^C, and a change of encoding garbles the sign.
+_LOST_DEGREE = re.compile(r"^(?:[\^'?\ufffd]{1,2}|Â[°º]|ï¿½|¬∞)(?=[CF]$)")
 _NO_UNIT = {"", "-", "na", "n/a", "none"}
 # Units, but in a header far more often part of the name, as in T_in or "Wall d".
 _WORDS = {"in", "d", "m", "n", "g", "l", "j", "h", "a", "c", "f", "k", "v", "w", "cp", "cc", "us"}
@@ -22,7 +24,7 @@ def known_unit(text: str | None) -> Unit | None:
     if not text or len(text) > 30 or text.strip() in ("", "1", "-", '"'):
         return None
     try:
-        return parse_unit(_ANY_CASE.get(text.lower(), text))
+        return parse_unit(_LOST_DEGREE.sub("°", _ANY_CASE.get(text.lower(), text)))
     except InputError:
         return None
 
@@ -59,9 +61,11 @@ def split_header(header: str) -> tuple[str, str | None]:
             return f"{before} {header[match.end() :].strip()}".strip() or header, match[1].strip()
     if bare := _bare_unit(header):
         return bare
-    if brackets and brackets[-1].end() == len(header) and brackets[-1].start():
-        before = header[: brackets[-1].start()].rstrip(" _/,")
-        return _bare_unit(before) or (before or header, unit_cell(brackets[-1][1]))
+    # The brackets of Y[0] and Y[1] tell columns apart.
+    last = brackets[-1] if brackets and not brackets[-1][1].isdigit() else None
+    if last and last.end() == len(header) and last.start():
+        before = header[: last.start()].rstrip(" _/,")
+        return _bare_unit(before) or (before or header, unit_cell(last[1]))
     return header, None
 
 

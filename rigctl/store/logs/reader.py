@@ -14,13 +14,15 @@ from rigctl.physics.errors import InputError
 from rigctl.spec.rig import LogFormat
 from rigctl.store.logs import limits
 from rigctl.store.logs.body import Sheet, fill
-from rigctl.store.logs.clock import find_times, moment
+from rigctl.store.logs.clock import find_times, is_time, moment
 from rigctl.store.logs.delimited import SEPARATORS, Text
 from rigctl.store.logs.layout import Layout, Row, find_layout, is_data
 from rigctl.store.logs.lvm import drop_other_clocks, is_lvm, lvm_rows
 from rigctl.store.logs.ordering import in_order
+from rigctl.store.logs.recorders import with_stated_channels
+from rigctl.store.logs.reshaping import by_channel, with_units
 from rigctl.store.logs.sifting import TOO_WIDE, Sieve
-from rigctl.store.logs.table import Log, Table
+from rigctl.store.logs.table import Column, Log, Table
 from rigctl.store.logs.tdms import read_tdms
 from rigctl.store.logs.workbook import workbook_rows
 
@@ -62,7 +64,7 @@ def read_log(
         columns = [
             column
             for column in sheet.columns
-            if column.position not in times.used and not _BOOKKEEPING.fullmatch(column.header)
+            if column.position not in times.used and not _is_bookkeeping(column, sheet)
         ]
         if not columns:
             raise InputError("it has times, but no column of readings")
@@ -83,6 +85,12 @@ def read_log(
         start=moment(times, float(seconds[0])),
         clock=times.source,
     )
+
+
+def _is_bookkeeping(column: Column, sheet: Sheet) -> bool:
+    """BenchLink can give each channel a time of its own, under the channel's name."""
+    twin = any(other.name == column.name for other in sheet.columns if other is not column)
+    return bool(_BOOKKEEPING.fullmatch(column.header)) or (twin and is_time(column))
 
 
 @contextmanager
@@ -148,7 +156,8 @@ def _tabulate(
         if (found := find_layout(head)) is None:
             empty = not any(cell.strip() for row in head for cell in row)
             raise InputError("it is empty" if empty else "it has no rows of numbers")
-        layout, above, rows = found, head[: found.first], chain(head[found.first :], rows)
+        layout = with_stated_channels(found, head)
+        above, rows = head[: layout.first], chain(head[layout.first :], rows)
         lines = ("\t".join(cell.strip() for cell in row).strip() for row in above[: layout.top])
         sheet.preamble = [line for line in lines if line]
         if text and layout.named and "number" in layout.kinds[layout.named :]:
@@ -162,7 +171,9 @@ def _tabulate(
             sheet.notes.append('it has no header, so its columns are "column 1", "column 2" ...')
     separator = text.separator if text else ""
     sieve = Sieve(layout, above, sheet, separator)
-    data = sieve.rows(rows, lambda: text is None or text.ended)
+    data = with_units(layout, sieve.rows(rows, lambda: text is None or text.ended))
+    if not texts:
+        layout, data = by_channel(layout, data, sheet.notes)
     fill(sheet, layout, data, settings.decimal, separator == ",", texts)
     if not sheet.rows:
         raise InputError("it has no rows of numbers")

@@ -35,6 +35,7 @@ _CLOCK = re.compile(
 )
 _NUMERIC_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d{1,2})\2 ?(\d{1,4})\.?", re.ASCII)
 _PACKED = re.compile(r"(.{8,10})[T_ ](\d\d|\d(?=\.))[-.]?(\d\d)[-.]?(\d\d)([.,]\d+)?(Z|[+-]\d{4})?")
+_BENCHLINK_ELAPSED = re.compile(r"(\d{1,3}):(\d\d:\d\d:\d\d[:.]\d{3})")
 _DAYS = re.compile(r"(\d{1,4})(?: ?d| days?|)[,.]?")
 _WEEKDAY = re.compile(r"(?i)^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 
@@ -68,6 +69,8 @@ def parse_stamp(text: str) -> Stamp | None:
             return Stamp(date, nan, nan) if date else None
         day, hours, minutes, secs, rest, east = packed.groups("")
         text = f"{day} {hours}:{minutes}:{secs}{rest}{east}"
+    if elapsed := _BENCHLINK_ELAPSED.fullmatch(text):
+        text = f"{elapsed[1]} {elapsed[2]}"
     if not (match := _CLOCK.search(text)):
         clock, _, day = text.rpartition(" ")
         return parse_stamp(f"{day} {clock}") if ":" in clock and parse_date(day) else None

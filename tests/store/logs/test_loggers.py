@@ -24,6 +24,15 @@ Scan,Time,101 <wall> (C),Alarm 101,102 (VDC),Alarm 102
 1,3/25/2024 09:30:00:050,20.5,0,1.5,0
 2,3/25/2024 09:30:02:050,21.5,0,9.9E+37,0
 """
+GRAPHTEC = """\
+Model,GL980
+CH,Signal name,Input,Range,Span,,Unit
+wall,a,TEMP,TC_K,200,0,degC
+Data
+Number,Date,Time,us,wall,Alarm
+1,2024/03/25,09:30:00,0,+ 20.5,LLLL
+2,2024/03/25,09:30:02,0,+ 21.5,LLLL
+"""
 LOGGERS = {
     "BenchLink": BENCHLINK,
     "BenchLink, tabs and decimal commas": BENCHLINK.replace(",", "\t").replace(".", ","),
@@ -50,6 +59,30 @@ LOGGERS = {
     '"2024-03-25 09:30:00",0,20.5,"NAN"\n"2024-03-25 09:30:02",1,21.5,"NAN"\n',
     "tags and units above the header": "Model,MW100\nTag,,,wall,b\nUnit,,,°C,°C\nDate,Time,sec\n"
     "2024/03/25,09:30:00,0.000,20.5,+OVER\n2024/03/25,09:30:02,0.000,21.5,3\n",
+    "Graphtec, units in the preamble": GRAPHTEC,
+    "whole lines in quotes": "".join(f'"{line}"\n' for line in GRAPHTEC.splitlines()),
+    "Yokogawa": '"Ch","0001","0002"\n"Tag","wall",""\n"Unit","^C","kPa"\n"Sampling Data"\n'
+    "2024/03/25 09:30:00,20.5,1\n2024/03/25 09:30:02,21.5,1\n",
+    "Yokogawa, labels over the seconds": ",,Ch.,1,2\n,,Tag,wall,b\n,,Unit,°C,V\nDate,Time,sec\n"
+    "2024/03/25,09:30:00,0.500,20.5,1\n2024/03/25,09:30:02,0.500,21.5,1\n",
+    "Hioki, labels that push": '"VERT_UNITS","S","C","V"\n"SIGNAL","TIME","wall","b"\n"DATA"\n'
+    "0.0E+00,20.5,1\n2.0E+00,21.5,1\n",
+    "BenchLink, days": "Scan,Time,1 <wall> (C)\n1,00:23:59:59:000,20.5\n2,01:00:00:01:000,21.5\n",
+    "BenchLink, seconds for each channel": "Scan,b(Seconds),b(C),wall(Seconds),wall(C)\n"
+    "1,0,1,0.1,20.5\n2,2,1,2.1,21.5\n",
+    "a row for each reading": "Reading,Unit,Digits,Date,Time,Fractional Seconds,Channel\n"
+    "20.5,Celsius,5,03/25/2024,09:30:00,.9,wall\n1.5,Volt DC,5,03/25/2024,09:30:01,.1,102\n"
+    "21.5,Celsius,5,03/25/2024,09:30:02,.9,wall\n1.5,Volt DC,5,03/25/2024,09:30:03,.1,102\n",
+    "a column of units": "Time,wall,Unit\n09:30:00,0020.5,T1 KTemp C\n09:30:02,0021.5,T1 KTemp C\n",
+    "Arduino monitor": "09:29:59.900 -> wall (C),b (C)\n"
+    "09:30:00.123 -> 20.5,1\n09:30:02.123 -> 21.5,1\n",
+    "Tera Term": "[2024-03-25 09:29:59.000] wall (Â°C);b\n"
+    "[2024-03-25 09:30:00.123] 20,5;1\n[2024-03-25 09:30:02.123] 21,5;1\n",
+    "labelled values": "ready\nTime: 0 s, wall = 20.5 *C, b:1\nTime: 2 s, wall = 21.5 *C, b:nan\n",
+    "a line for each label": "09:30:00.1 -> cold end = 25\n09:30:00.2 -> wall = 20.5 C\n"
+    "09:30:02.1 -> cold end = 25\n09:30:02.2 -> wall = 21.5 C\n",
+    "SignalExpress": "channel names:\nwall (C)\nstart times:\n3/25/2024 09:30:00\ndt:\n2,0\ndata:\n"
+    "20,5\n21,5\n",
     "HOBO": '"Plot Title: rig"\n"#","Date Time, GMT-05:00","wall, °C (LGR S/N: 1, SEN S/N: 1)"\n'
     "1,03/25/24 09:30:00 AM,20.5\n2,03/25/24 09:30:02 AM,21.5\n",
     "dated, with spaces": "Date Time wall (C) b (C)\n"
@@ -65,6 +98,38 @@ def test_exports(read, logger):
     log = read(LOGGERS[logger], "utf-16")
     assert log.time.tolist() == [0, 2]
     assert log.column("wall").si("temperature") == pytest.approx([293.65, 294.65])
+
+
+@pytest.mark.parametrize(("header", "tenth"), [("us", 100_000), ("Fractional Seconds", 0.1)])
+def test_parts_of_a_second_are_not_elapsed_time(read, header, tenth):
+    rows = (f"2024/03/25,09:30:0{i // 10},{i % 10 * tenth},20\n" for i in range(30))
+    log = read(f"Date,Time,{header},wall (C)\n" + "".join(rows))
+    assert log.time == pytest.approx(np.arange(30) / 10)
+
+
+def test_a_spreadsheet_has_dropped_the_seconds(read):
+    rows = (f"25.03.2024 14:{10 + second // 60};20,5\n" for second in range(20, 200, 5))
+    log = read("Zeit;wall (C)\n" + "".join(rows))
+    assert log.time == pytest.approx(np.arange(0, 180, 5))
+    assert log.start == datetime(2024, 3, 25, 14, 10, 20)
+    assert "spread evenly" in log.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("text", "why"),
+    [
+        ("t,Value,Unit\n0,20,C\n1,68,F\n", "both C and F"),
+        ("t,Sensor,Value\n" + "".join(f"{i % 4},{i // 4},1\n" for i in range(8)), "after another"),
+    ],
+)
+def test_readings_that_must_not_be_mixed(read, text, why):
+    with pytest.raises(InputError, match=why):
+        read(text)
+
+
+def test_an_unplugged_ds18b20_is_not_a_cold_pool(read):
+    log = read("t (s),room (C),methane (C)\n0,20,-126\n1,-127.00,-127\n")
+    assert [column.missing for column in log.columns] == [1, 0]
 
 
 def test_joined_benchlink_exports(read):
