@@ -66,6 +66,7 @@ def find_steps(
     drive = _despiked(raw)
     bins = _binned(times, drive, width)
     cuts = _without_blips(_jumps(bins, drive, criteria), times, raw, width, criteria)
+    cuts = sorted({*cuts, *_under_noise(bins, cuts, drive, round(criteria.window / width))})
 
     slow = list(_between_plateaus(bins, cuts, criteria.window, 0.0))
     if not np.isnan(pressure).all():
@@ -188,6 +189,33 @@ def _scatter(values: Floats) -> float:
     steps = np.sort(np.abs(np.diff(values)))
     steps = steps[: len(steps) - len(steps) // 10]
     return float(np.sqrt(np.mean(steps**2))) if steps.size else 0.0
+
+
+def _under_noise(bins: _Bins, cuts: list[int], drive: Floats, count: int) -> Iterator[int]:
+    """The first row after each jump that shows only between the means of `count` bins."""
+    for first, stop in pairwise(np.searchsorted(bins.row, cuts)):
+        if count < 5 or stop - first < 2 * count:
+            continue
+        levels = bins.level[first:stop]
+        noise = max(
+            1.05 * float(np.median(np.abs(np.diff(levels)))),
+            float(
+                np.median(bins.ripple[first:stop] / np.sqrt(np.diff(bins.row[first : stop + 1])))
+            ),
+        )
+        means = sliding_window_view(levels, count).mean(axis=1)
+        change = np.abs(means[count:] - means[:-count])
+        error = noise * np.sqrt(2 / count)
+        least = np.maximum(_LEAST_CLIMB * np.abs(means[:-count]), 3 * error) + 3 * error
+        peaks = sliding_window_view(np.pad(change, count - 1), 2 * count - 1).argmax(axis=1)
+        for index in np.flatnonzero((change > least) & (peaks == count - 1)):
+            both = levels[index : index + 2 * count]
+            as_jump = np.mean([both[:count].var(), both[count:].var()])
+            as_ramp = both.var() * (1 - np.corrcoef(both, np.arange(2 * count))[0, 1] ** 2)
+            if as_jump < min(as_ramp, 4 * noise**2):
+                begin, end = bins.row[first + index], bins.row[first + index + 2 * count]
+                excess = np.cumsum(drive[begin:end] - (means[index] + means[index + count]) / 2)
+                yield int(begin + np.abs(excess).argmax() + 1)
 
 
 def _between_plateaus(bins: _Bins, cuts: list[int], window: float, band: float) -> Iterator[int]:

@@ -245,6 +245,8 @@ def _outside_range(name: str, pool: _Pool, heat_flux: float) -> Iterator[str]:
             yield f"outside its range: the {what} is {value:.3g}, not {low:g} to {high:g}"
     if correlation.fluids and fluid.name not in correlation.fluids:
         yield f"outside its range: it was tested on {', '.join(correlation.fluids)} only"
+    if name == "stephan-abdelsalam" and fluid.name == "Ammonia":
+        yield "its refrigerant form gives ammonia a far lower h than the other correlations do"
     if fluid.is_mixture and name != "natural-convection":
         yield "outside its range: it is for pure fluids, and a mixture boils with a lower h"
 

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from math import nan
 from pathlib import Path
@@ -12,7 +13,10 @@ from rigctl.physics import fits
 from rigctl.physics.errors import InputError
 from rigctl.physics.interpolation import Floats
 from rigctl.spec.records import Point
-from rigctl.store.logs import read_table
+from rigctl.spec.rig import LogFormat
+from rigctl.spec.text import quoted
+from rigctl.store.logs import Column, Table, read_table
+from rigctl.store.logs.headers import known_unit
 from rigctl.store.run import open_run
 
 # Quantity -> its kind (None if the numbers stand as they are) and the headers that it goes by.
@@ -111,12 +115,24 @@ def _from_run(folder: Path) -> Points:
 
 
 def _from_table(path: Path, names: Sequence[str]) -> Points:
-    table = read_table(path)
+    table = _points_table(path)
+    notes = [f"{path}: {note}" for note in table.notes]
+
+    def named(name: str) -> Column | None:
+        return next(filter(None, map(table.find, _COLUMNS[name][1])), None)
+
+    def by_unit(name: str) -> Column | None:
+        """The only column in a unit of heat flux is the heat flux, in whatever language."""
+        kind = _COLUMNS[name][0]
+        able = [c for c in table.columns if (unit := known_unit(c.unit)) and unit.kind == kind]
+        if name not in ("h", "heat_flux") or len(able) != 1 or able[0] is named("overall_u"):
+            return None
+        notes.append(f"{path}: {quoted(able[0].header)} is taken for {name.replace('_', ' ')}")
+        return able[0]
 
     def read(name: str) -> Floats:
-        kind, headers = _COLUMNS[name]
-        column = next(filter(None, map(table.find, headers)), None)
-        if column is None:
+        kind = _COLUMNS[name][0]
+        if (column := named(name) or by_unit(name)) is None:
             return np.full(table.rows, nan)
         try:
             values = column.si(kind) if kind else column.values
@@ -132,8 +148,16 @@ def _from_table(path: Path, names: Sequence[str]) -> Points:
     if "h" in columns and np.isnan(columns["h"]).all():
         superheat = read("superheat")
         columns["h"] = read("heat_flux") / np.where(superheat > 0, superheat, nan)
-    notes = [f"{path}: {note}" for note in table.notes]
+    notes = list(dict.fromkeys(notes))
     return Points(columns, [str(path)] * table.rows, words("status"), words("fluid"), notes)
+
+
+def _points_table(path: Path) -> Table:
+    """An exported workbook's longest sheet is its samples."""
+    if path.suffix.lower() == ".xlsx":
+        with suppress(InputError):
+            return read_table(path, LogFormat(sheet="points"))
+    return read_table(path)
 
 
 def _silent(points: Points, name: str) -> str | None:

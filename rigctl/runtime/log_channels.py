@@ -34,6 +34,11 @@ def log_channels(log: Log, rig: Rig, needed: Collection[str] = ()) -> Readings:
     """Every channel that the log has a column for. It must have those that are `needed`."""
     if exported := _exported(log, rig):
         return Readings(Converter(rig).convert_columns(exported), exported, [])
+    if log.find("u95_h_W_m2K"):
+        raise InputError(
+            f"{log.origin} holds points that are reduced already. Give the run's folder or its "
+            "exported samples.csv, or use `rigctl fit` on these points."
+        )
     notes: list[str] = []
     mistakes: list[str] = []
     channels, inputs, gauges, absent = dict(rig.channels), {}, [], []

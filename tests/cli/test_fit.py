@@ -145,3 +145,10 @@ def test_the_classical_wilson_plot(tmp_path):
 def test_refusals_give_the_reason(tmp_path, header, flags, said):
     with pytest.raises(InputError, match=said):
         fit(table(tmp_path, f"{header}\n1000,500\n2000,800\n4000,1300\n"), *flags)
+
+
+def test_columns_in_another_language_are_known_by_their_units(tmp_path):
+    path = table(tmp_path, "Wärmestromdichte [kW/m²];WÜK [kW/m²K]\n1;1\n4;2\n16;4\n")
+    result = json.loads(fit(path, "--json"))
+    assert result["exponents"]["heat_flux"]["value"] == approx(0.5)
+    assert len(result["notes"]) == 2

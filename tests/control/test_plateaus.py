@@ -34,6 +34,14 @@ def test_each_step_ends_on_the_row_before_the_next(noise, period, length):
     assert [step.rows.stop for step in steps] == pytest.approx(ends, abs=0 if noise < 0.01 else 2)
 
 
+@pytest.mark.parametrize("noise", [0.01, 0.02, 0.03])
+def test_steps_of_five_percent_under_noise(noise):
+    times, drive = staircase([100, 105, 110, 116, 110], 700)
+    drive *= 1 + noise * np.random.default_rng(4).standard_normal(len(times))
+    stops = [step.rows.stop for step in steps_of(times, drive)]
+    assert stops == pytest.approx([700, 1400, 2100, 2800, 3500], abs=10)
+
+
 def test_a_short_window_has_no_hidden_constant():
     times, drive = staircase(LEVELS, 6, 0.2)
     assert len(steps_of(times, drive, criteria=replace(CRITERIA, window=4))) == len(LEVELS)
