@@ -1,5 +1,6 @@
 """Sees a wall that has dried out, before it reaches its limit."""
 
+from bisect import bisect_left
 from collections import deque
 from math import inf, isnan
 
@@ -7,6 +8,7 @@ from rigctl.spec.rig import Rig
 
 # K/s. A dry wall climbs faster than this at any flux that can do harm.
 _CREEP = 0.2
+_NEW_HIGH = 0.05
 
 
 class DryOutCheck:
@@ -56,38 +58,48 @@ class DryOutCheck:
 
 
 class RunawayCheck:
-    """Dry-out where the wall has not settled first, as on a step past the critical heat flux.
+    """Dry-out that is too soon after a step, or too slow, to show against a settled wall.
 
-    A wet wall slows as it nears its new temperature. One that is most of the way to its limit and
-    has hardly slowed is going to pass it.
+    A wet wall slows as it nears its new temperature. So once a wall is most of the way to its
+    limit, the times that its last two stretches took tell whether it is going to pass it.
     """
 
     def __init__(self, rig: Rig, walls: tuple[str, ...]) -> None:
         self._rise = rig.safety.dry_out_rise
-        self._span = max(2 * rig.period, 1.0)
         limits = (rig.limits[name].max for name in walls if name in rig.limits)
         self._ceiling = min(filter(None, limits), default=inf)
-        self._trace: deque[tuple[float, float]] = deque()
-        self._power = self._start = self._steepest = 0.0
+        self._highs: list[tuple[float, float]] = []
+        """Each new height of the wall over the pool at this power, and its time."""
+        self._power = 0.0
 
-    def check(self, time: float, wall: float, power: float) -> str | None:
-        trace = self._trace
-        if isnan(wall):
+    def check(self, time: float, wall: float, pool: float, power: float) -> str | None:
+        highs, excess = self._highs, wall - pool
+        if isnan(excess):
             return None
-        if not trace or power <= 0 or abs(power - self._power) > 0.05 * power:
-            trace.clear()
-            self._power, self._start, self._steepest = power, wall, 0.0
-        trace.append((time, wall))
-        while len(trace) > 2 and time - trace[1][0] >= self._span:
-            trace.popleft()
-        if time <= trace[0][0]:
+        stepped = power <= 0 or abs(power - self._power) > 0.05 * power
+        if stepped or not highs or excess < highs[0][0]:
+            self._highs, self._power = [(excess, time)], power
             return None
-        rate, rise = (wall - trace[0][1]) / (time - trace[0][0]), wall - self._start
-        self._steepest = max(self._steepest, rate)
-        far = rise > max(self._rise, 0.6 * (self._ceiling - self._start))
-        if far and rate > max(2 * _CREEP, 0.6 * self._steepest):
-            return (
-                f"dry-out: the wall has risen {rise:.1f} K at {power:.4g} W, and still climbs "
-                f"{rate:.1f} K/s towards its limit"
-            )
-        return None
+        climbed = excess - highs[-1][0]
+        if climbed < _NEW_HIGH:
+            return None
+        highs.append((excess, time))
+        rise, left = excess - highs[0][0], self._ceiling - wall
+        stretch = max(self._rise / 2, climbed)
+        if rise < max(2 * stretch, 1.5 * left):
+            return None
+        first, middle = self._passed(excess - 2 * stretch), self._passed(excess - stretch)
+        # How much a wall would have slowed that was to settle twice as far off as its limit is.
+        slowing = 1 + stretch / (2 * max(left, 0.0) + stretch / 2)
+        if time - middle > slowing * (middle - first):
+            return None
+        return (
+            f"dry-out: the wall has risen {rise:.1f} K at {power:.4g} W, and still climbs "
+            f"{stretch / (time - middle):.2g} K/s towards its limit"
+        )
+
+    def _passed(self, excess: float) -> float:
+        """When the wall first rose through this height."""
+        above = max(1, bisect_left(self._highs, (excess,)))
+        (low, before), (high, after) = self._highs[above - 1 : above + 1]
+        return before + (after - before) * (excess - low) / (high - low)

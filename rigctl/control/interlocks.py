@@ -92,7 +92,7 @@ class Interlocks:
             known = [value for name in self._walls if (value := values[name]) == value]
             hottest = state.t_wall if self._block or not known else max(known)
             causes.append(self._dry_out.check(time, hottest - pool, power))
-            causes.append(self._runaway.check(time, hottest, power))
+            causes.append(self._runaway.check(time, hottest, pool, power))
             causes.append(self._response.check(time, values, state, power, self._dry_out.quiet))
         else:
             causes.append(self._response.check(time, values, state, state.power, quiet=False))

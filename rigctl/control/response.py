@@ -12,6 +12,8 @@ _CATCHING_UP = 1.0
 # K: more than a step of the coarsest converter.
 _COARSE = 0.3
 _STRONG_FLUX = 10e3
+# K, were the excess in proportion to the power. If h goes as q″ to the 0.85, that is still a step.
+_CLEAR_SHARE = 2.0
 
 
 @dataclass
@@ -67,7 +69,7 @@ class ResponseCheck:
         total, before, self._since, self.doubt = sum(walls.values()), self._since, {}, None
         for name, value in walls.items():
             others = (total - value) / (len(walls) - 1) if len(walls) > 1 else nan
-            frozen = self._frozen(name, value, others, power)
+            frozen = self._frozen(name, value, others, pool, power)
             excess = value - pool - self._offsets.get(name, 0.0)
             since, start = before.get(name, (time, excess))
             # Noise must not clear a sensor that is under suspicion.
@@ -87,7 +89,7 @@ class ResponseCheck:
             "Is it in its place? [safety.response_rise]"
         )
 
-    def _frozen(self, name: str, value: float, others: float, power: float) -> bool:
+    def _frozen(self, name: str, value: float, others: float, pool: float, power: float) -> bool:
         anchor = self._anchors.get(name)
         if anchor is None:
             self._anchors[name] = _Anchor(value, others, power)
@@ -99,5 +101,7 @@ class ResponseCheck:
             return False
         change, greater = abs(power - anchor.power), max(power, anchor.power)
         if change > 0.1 * greater and abs(others - anchor.others) > max(0.3, 3 * anchor.step):
+            return True
+        if change > 0.25 * greater and (value - pool) * change / greater > _CLEAR_SHARE:
             return True
         return change > 0.6 * greater and change > 0.2 * self._max_power

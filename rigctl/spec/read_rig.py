@@ -127,7 +127,7 @@ def read_rig(text: str, origin: str, describe: Describe, read_file: ReadFile) ->
     )
     period = top.period if sources.names else 0.0
     steady = read_steady(top.steady or {}, period, mistakes)
-    safety = read_safety(top.safety or {}, period, mistakes)
+    safety = read_safety(top.safety or {}, period, steady.window, mistakes)
     log = read_log(top.log or {}, mistakes)
     sim = read_sim(top.sim or {}, sources.names, mistakes)
     properties = read_properties(top.properties or {}, mistakes)

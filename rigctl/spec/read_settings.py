@@ -82,8 +82,8 @@ class SteadyTable(Table):
 class SafetyTable(Table):
     dry_out_rise: Kelvins = Safety.dry_out_rise
     response_rise: Kelvins = Safety.response_rise
-    response_time: Time = Safety.response_time
-    cooling_time: Time = Safety.cooling_time
+    response_time: Time | None = None
+    cooling_time: Time | None = None
     watchdog: Annotated[float, between("time", 1, 3600)] | None = None
     notify: Annotated[tuple[str, ...], PlainValidator(_program)] = ()
 
@@ -135,14 +135,17 @@ def read_steady(raw: Mapping[str, Any], period: float, mistakes: Mistakes) -> St
     return replace(Steady(**table.given()), averaging=averaging)
 
 
-def read_safety(raw: Mapping[str, Any], period: float, mistakes: Mistakes) -> Safety:
+def read_safety(raw: Mapping[str, Any], period: float, window: float, mistakes: Mistakes) -> Safety:
     if not (table := mistakes.read(SafetyTable, raw, "safety")):
         return Safety()
     if table.watchdog and table.watchdog < 2 * period:
         shortest = show(2 * period, "time")
         mistakes.add("safety.watchdog", f"is fed once a period; make it at least {shortest}")
     watchdog = table.watchdog or max(Safety.watchdog, 3 * period)
-    return replace(Safety(**table.given()), watchdog=watchdog)
+    # A rig that settles within a short window shows its faults as quickly.
+    patience = min(Safety.response_time, max(3 * window, 10.0))
+    paced = Safety(response_time=patience, cooling_time=2 * patience)
+    return replace(paced, **{**table.given(), "watchdog": watchdog})
 
 
 def read_shared_bias(
