@@ -142,7 +142,12 @@ def launch(
     simulator, mailbox = session.simulator, session.mailbox
     bench = bench_for(rig, simulator)
     entries = entries_left(resume, rig, plan) if resume else None
-    with host.quitting_by(session.on_signal), ExitStack() as run, ExitStack() as hardware:
+    with (
+        host.quitting_by(session.on_signal),
+        ExitStack() as run,
+        ExitStack() as live,
+        ExitStack() as hardware,
+    ):
         if not simulator:
             hardware.enter_context(locks.holding(bench.buses))
         hardware.callback(bench.close)
@@ -161,10 +166,12 @@ def launch(
         if resume:
             supervisor.log("operator", "Resumed")
         if not simulator:
-            if not hardware.enter_context(host.attentive()):
+            if not live.enter_context(host.attentive()):
                 supervisor.log("warning", "Cannot keep this computer awake: turn off its sleep.")
             guard = Guard(session.folder, bench.posts, notifier)
             hardware.callback(lambda: guard.leave(rig_is_safe=_is_safe(session)))
+            # Closed first, since the guardian may need the ports that the buses hold.
+            hardware.callback(bench.close, guard.beat)
         session.controller = controller = Controller(
             supervisor,
             bench,
@@ -179,9 +186,9 @@ def launch(
             simulator,
         )
         controller.truth = {int(k): h for k, h in ((resume and resume.get("truth")) or {}).items()}
-        hardware.callback(LinkServer(session.folder, session.command).close)
+        live.callback(LinkServer(session.folder, session.command).close)
         bench.start(mailbox.wake)
-        loop = threading.Thread(target=controller.run, name="control")
+        loop = threading.Thread(target=_control, args=(controller, hardware), name="control")
         loop.start()
         try:
             yield session
@@ -194,8 +201,6 @@ def launch(
             for _ in session.follow():
                 pass
             loop.join()
-            # The guardian may need the ports that the buses hold.
-            bench.close()
     if session.outcome.error:
         raise session.outcome.error
 
@@ -211,6 +216,13 @@ def complete(folder: Path, ending: Ending, reason: str, *, report: bool = True) 
 
         write_report([run], folder / REPORT)
     return run
+
+
+def _control(controller: Controller, hardware: ExitStack) -> None:
+    """The caller's thread may be stuck in a callback or on a full pipe. If letting the guardian go
+    were left to it, the silence after the loop's end would pass for a freeze."""
+    with hardware:
+        controller.run()
 
 
 def _open_journal(
@@ -240,7 +252,9 @@ def _facts(session: Session) -> Mapping[str, str]:
 
 def _is_safe(session: Session) -> bool:
     """A run that never got as far as its loop has turned nothing on."""
-    return not hasattr(session, "outcome") or session.outcome.safe
+    if not hasattr(session, "controller") or not session.controller.outcome.done():
+        return True
+    return session.controller.outcome.result().safe
 
 
 def _finish(session: Session, journal: Journal, notifier: Notifier, report: bool) -> None:
@@ -251,8 +265,10 @@ def _finish(session: Session, journal: Journal, notifier: Notifier, report: bool
         complete(session.folder, outcome.ending, outcome.reason, report=report)
     except (OSError, InputError) as error:
         session.troubles.append(
-            f"The files could not be finished: {error}. "
+            f"The files could not be finished: {str(error).rstrip('.')}. "
             f"Once that is mended, run `rigctl recover {session.folder}`."
+            if session.folder.exists()
+            else f"{session.folder} has gone. If it comes back, run `rigctl recover` on it."
         )
     finally:
         notifier.send("end", outcome.reason, outcome.heater, ending=outcome.ending)

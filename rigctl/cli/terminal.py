@@ -61,7 +61,8 @@ def conclude(session: Session) -> int:
         say("The guardian goes on trying. GO TO THE RIG AND CUT THE POWER.", loud=True)
     for trouble in session.troubles:
         say(trouble, loud=True)
-    say(f"The results are in {session.folder}")
+    if session.folder.exists():
+        say(f"The results are in {session.folder}")
     return EXIT_STATUS[ending]
 
 

@@ -117,7 +117,7 @@ class Bench:
 
     def cut(self) -> None:
         for worker in sorted(self._workers, key=lambda worker: not _feeds_heater(worker.bus)):
-            worker.order(Bus.cut)
+            worker.order(Bus.cut, urgent=True)
 
     def secure(self, outputs: Mapping[str, float]) -> None:
         for worker in self._workers:
@@ -140,7 +140,10 @@ class Bench:
     def heater_unknown(self) -> bool:
         """Of the supply; on a rig with none, of whatever heats it."""
         heater, hot = self._rig.heater, self.hot
-        return heater.supply in hot if heater else bool(hot)
+        if heater is None:
+            return bool(hot)
+        # A supply that still delivers leaves `hot` for a moment each time it is told to turn off.
+        return heater.supply in hot or self.unsafe.get(heater.supply, UNTRIED) != UNTRIED
 
     @property
     def trouble(self) -> str:
@@ -150,9 +153,9 @@ class Bench:
             return failed and f"THE HEATER'S STATE IS UNKNOWN ({failed})."
         return failed and f"NOT EVERY OUTPUT IS KNOWN TO BE SAFE ({failed})."
 
-    def close(self) -> None:
+    def close(self, meanwhile: Callable[[], object] = bool) -> None:
         for worker in self._workers:
-            worker.close()
+            worker.close(meanwhile)
 
     def _out_of_hand(self, time: float, bus: Bus, station: Station) -> str | None:
         name = station.post.name

@@ -281,7 +281,7 @@ class Controller:
         self._persist(outputs)
         if bench.unsafe:
             reason = f"{reason} {bench.trouble or 'AN INSTRUMENT HAS STOPPED ANSWERING.'}"
-            ending = "tripped" if bench.hot else ending
+            ending = "tripped" if bench.hot or bench.heater_unknown else ending
         supervisor.log("end", reason)
         self._publish(*supervisor.drain())
         status = self._describer.status(self._heater())

@@ -91,6 +91,9 @@ class Guard:
         if not ready:
             self.leave(rig_is_safe=True)
             raise InputError("The guardian process did not start. Install rigctl afresh.")
+        if sys.platform != "win32":
+            # A guardian that has stopped reading must not, hours later, block the loop.
+            os.set_blocking(process.stdin.fileno(), False)
         self._last = time.monotonic()
 
     def _send(self, message: bytes) -> None:

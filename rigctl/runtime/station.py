@@ -11,6 +11,8 @@ from rigctl_drivers.registry import create
 _OVERVOLTAGE = 1.1
 # Of the heater's greatest current: less than this is a read-back's offset.
 _NO_CURRENT = 0.03
+# Seconds between looks at a current that an output capacitor or a slow read-back keeps up.
+_DYING_AWAY = (0.1, 0.2, 0.3, 0.4)
 
 
 class Station:
@@ -126,9 +128,13 @@ class Station:
             self.connect(stream)
         if self.impostor:
             raise DriverError(f"{self.impostor} answers in place of {self.identity}")
-        current = self.driver.read()["current"]
-        if not isinstance(current, Bad) and current > _NO_CURRENT * self.post.supply[1]:
-            raise DriverError(f"it still delivers {current:.3g} A")
+        for wait in (*_DYING_AWAY, None):
+            current = self.driver.read()["current"]
+            if isinstance(current, Bad) or current <= _NO_CURRENT * self.post.supply[1]:
+                return
+            if wait is None:
+                raise DriverError(f"it still delivers {current:.3g} A")
+            stream.pause(wait)
 
     def _writes(self, outputs: Mapping[str, float]) -> list[Callable[[], None]]:
         def write(port: Port) -> Callable[[], None]:

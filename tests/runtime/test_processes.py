@@ -12,8 +12,12 @@ import numpy as np
 import psutil
 import pytest
 
+from rigctl.api.launch import MANUAL, launch
 from rigctl.runtime.client import LinkClient
+from rigctl.runtime.controller import Conduct
+from rigctl.runtime.loading import load_rig
 from rigctl.store.run import open_run
+from rigctl_sim.serve import Server
 from scripts.safety import processes
 from scripts.safety.guarded import plan_text, quick_rig
 from scripts.safety.processes import NO_CONTACTOR, RIGCTL, running
@@ -130,3 +134,18 @@ def test_a_limit_acts_while_another_instrument_hangs(bench):
     assert "stop_button reads on" in bench.output()
     samples = open_run(bench.run).samples()
     assert samples.outputs["heater_voltage"][samples.values["stop_button"] == 1].tolist() == [0]
+
+
+def test_the_guardian_is_let_go_while_the_callers_thread_is_busy(tmp_path):
+    with Server(quick_rig(NO_CONTACTOR)) as server:
+        server.write_rig(tmp_path / "rig.toml")
+        rig = load_rig(tmp_path / "rig.toml")
+        with launch(rig, MANUAL, tmp_path / "run", None, Conduct(), report=False) as session:
+            helpers = [c for c in psutil.Process().children() if "guardian" in c.cmdline()[-1]]
+            session.command("stop", {})
+            deadline = time.monotonic() + 20
+            while any(helper.is_running() for helper in helpers):
+                assert time.monotonic() < deadline
+                time.sleep(0.02)
+    assert helpers
+    assert not (tmp_path / "run" / "guardian.log").exists()
