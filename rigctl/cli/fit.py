@@ -130,4 +130,8 @@ def _wilson(plot: "Wilson", classical: bool) -> Iterator[str]:
         )
     if not classical:
         half = (plot.multiplier.high - plot.multiplier.low) / 2
+        yield (
+            "The interval shows the scatter alone. The sensors' biases, and an h that varies along "
+            "the tube,\ncan move every point alike by a few per cent: widen the tolerance for them."
+        )
         yield f'For [section]: water_multiplier = "{plot.multiplier.value:.3f} ± {half:.3f}"'

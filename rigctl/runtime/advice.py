@@ -81,6 +81,7 @@ def advise(rig: Rig, plan: Plan | None = None) -> Advice:
         warnings += _fluid_warnings(reduction, pressures)
         if pressures and "pressure" in rig.channels:
             warnings += _loose_pressure_band(rig, reduction, pressures)
+        warnings += _bath_ranges(rig, [reduction.fluid.t_sat(each) for each in pressures])
     for number, step in hottest:
         warnings += _too_hot(number, step, rig, reductions[step.fluid])
     if plan:
@@ -175,6 +176,25 @@ def _loose_pressure_band(rig: Rig, reduction: Reduction, pressures: list[float])
             f"{show(pressure, 'pressure', 4)}: looser than the wall's band of ±{steady.wall:g} K. "
             f"±{show(steady.wall / slope, 'pressure', 2)} would match it."
         )
+
+
+def _bath_ranges(rig: Rig, pools: list[float]) -> Iterator[str]:
+    """A bath that holds the pressure must be able to go to either side of the pool."""
+    for name in (loop.lowers for loop in rig.loops.values() if loop.measure == "pressure"):
+        if not name or not pools or (bath := rig.outputs[name]).kind != "temperature":
+            continue
+        coldest, warmest = sorted(bath.range)
+        if coldest >= min(pools):
+            yield (
+                f"outputs.{name} goes no lower than {show(coldest, 'temperature')}, so it cannot "
+                f"cool a pool at {show(min(pools), 'temperature', 3)}: widen its `range`."
+            )
+        if warmest < max(pools):
+            yield (
+                f"outputs.{name} goes no higher than {show(warmest, 'temperature')}, so it always "
+                f"cools a pool at {show(max(pools), 'temperature', 3)}, which may then not reach "
+                "saturation at a low power: widen its `range`."
+            )
 
 
 def _fluid_warnings(reduction: Reduction, pressures: list[float]) -> Iterator[str]:

@@ -24,6 +24,7 @@ KEYS: dict[str, tuple[str, str]] = {
     "bath_power": ("power", "The most that a bath can heat or cool"),
     "jacket": ("conductance", "From a bath to the pool"),
     "water_flow": ("mass flow", "Through a water-heated tube"),
+    "water_multiplier": ("number", "The true one, for a Wilson plot to find"),
     "heater_resistance": ("resistance", "When cold"),
     "heater_drift": ("fraction", "The resistance's rise at the heater's full rating"),
     "heater_lag": ("time", "How slowly the heater's heat reaches the wall"),

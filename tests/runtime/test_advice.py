@@ -61,3 +61,12 @@ def test_the_forecast_gives_each_point_and_the_sensor_to_improve():
     assert (expected.u95_superheat, expected.improve) == (pytest.approx(0.5, abs=0.01), "bottom")
     assert advice.table()[-1].split()[:7] == ["2", "R134a", "699.7", "20", "3.61", "±", "0.50"]
     assert advise(rig()).table() == []
+
+
+@pytest.mark.parametrize(
+    ("ends", "about"), [((40, 30), "cannot cool"), ((20, 0), "always cools"), ((40, 0), None)]
+)
+def test_a_bath_that_cannot_reach_both_sides_of_the_pool(ends, about):
+    bath = {"to": "io.bath", "range": [f"{end} degC" for end in ends], "safe": f"{ends[1]} degC"}
+    found = warnings("`range`", {}, {"outputs.condenser": bath})
+    assert [about in warning for warning in found] == [True] * bool(about)

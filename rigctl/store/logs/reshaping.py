@@ -21,16 +21,21 @@ _NEEDS_COLUMNS = "export it again with a column for each channel"
 
 def with_units(layout: Layout, rows: Iterator[Row]) -> Iterator[Row]:
     """Moves each unit into its number's cell, where a change of unit is noticed."""
+    names = [fold(header) for header in layout.headers]
+    units = [i for i, name in enumerate(names) if _UNIT.fullmatch(name)]
+    values = [i for i, name in enumerate(names) if _VALUE.fullmatch(name)]
+    if not len(units) == len(values) == 1:
+        values = [i - 1 for i in units]
     places = [
-        i
-        for i, header in enumerate(layout.headers[1:])
-        if _UNIT.fullmatch(fold(header)) and layout.kinds[i : i + 2] == ["number", "word"]
+        (value, unit)
+        for value, unit in zip(values, units, strict=True)
+        if value >= 0 and (layout.kinds[value], layout.kinds[unit]) == ("number", "word")
     ]
 
     def joined(row: Row) -> Row:
-        for i in places:
-            if kind_of(row[i]) == "number":
-                row[i] = f"{row[i].strip()} {_unit_in(row[i + 1])}"
+        for value, unit in places:
+            if kind_of(row[value]) == "number":
+                row[value] = f"{row[value].strip()} {_unit_in(row[unit])}"
         return row
 
     return map(joined, rows) if places else rows
@@ -61,6 +66,9 @@ def by_channel(
     ]
     if any(known_unit(unit) for i, (_, unit) in enumerate(parts) if i not in (*clocks, value)):
         return layout, rows
+    if clocks:
+        # A row with no time, such as one of units, must not open a scan.
+        rows = (row for row in rows if any(kind_of(row[i]) in ("number", "stamp") for i in clocks))
     sample = list(islice(rows, _SAMPLE))
     seen = [row[channel].strip() for row in sample]
     names = list(dict.fromkeys(seen))

@@ -84,7 +84,8 @@ class WaterWall:
 
     def __init__(self, section: WaterTube, sizes: Sizes, geometry: Geometry, start: float) -> None:
         self._geometry = geometry
-        self._multiplier = sizes.true("water_multiplier", section.water_multiplier)
+        stated = sizes.true("water_multiplier", section.water_multiplier)
+        self._multiplier = sizes.option("water_multiplier", stated)
         self._capacity = sizes.get("wall_capacity", geometry.volume * METAL_HEAT_CAPACITY)
         self._walls = [start] * _SEGMENTS
         self._resistance = 0.0

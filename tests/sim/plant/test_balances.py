@@ -5,6 +5,7 @@ from pytest import approx
 
 from rigctl.physics.errors import InputError
 from rigctl.physics.fluids import FluidData
+from rigctl.physics.measured import Measured
 from rigctl.runtime.loading import EXAMPLES, load_rig
 from rigctl_sim.plant import Plant
 from rigctl_sim.plant.record import Record
@@ -142,3 +143,14 @@ def test_the_history_stays_small_and_exact():
     assert record.h(99_700, 100_000) == approx(1000)
     assert record.h(99_400, 100_000) == approx(750)
     assert record.h(100, 400) == approx(500)
+
+
+def test_the_true_water_multiplier_can_differ_from_the_stated_one():
+    def heat(stated, **sim):
+        plant = saturated("darabi-water", section={"water_multiplier": Measured(stated)}, **sim)
+        set_output(plant, "hot_bath", 298.15)
+        plant.wiring("bath").actuate("running", 1)
+        run(plant, 30)
+        return plant.section.heat
+
+    assert heat(1.0, water_multiplier=3.0) == heat(3.0) > 1.2 * heat(1.0)
