@@ -92,6 +92,9 @@ class ModbusLine:
                         f"refused {self._describe(request)}: exception {reply[1]}, {reason}"
                     )
                 return reply
+            if request[0] > READ_INPUT >= reply[0] & ~_EXCEPTION:
+                # A late reading has passed during a write, so no flush need wait for it.
+                self._wire.backlog.owed = max(0, self._wire.backlog.owed - 1)
         raise self._wire.no_reply(self._describe(request), bytes(heard))
 
     def _describe(self, request: bytes) -> str:

@@ -142,3 +142,16 @@ def test_gateway_without_its_device_is_silence():
     settings = {"registers": {"a": {"table": "input", "address": 0}}}
     with pytest.raises(NoReply):
         connected("modbus", settings, (), rtu("01 04 0000 0001", "01 84 0B"))
+
+
+def test_a_late_reading_that_passes_during_a_write_is_not_waited_for_again():
+    registers = {"level": {"table": "input", "address": 0}, "pump": {"table": "coil", "address": 0}}
+    read, write = crc("01 04 0000 0001"), crc("01 05 0000 FF00")
+    first = frames(read, crc("01 04 02 0000"))
+    driver, wire = connected("modbus", {"registers": registers}, ("level",), first)
+    with wire.expects(frames(read)), pytest.raises(NoReply):
+        driver.read()
+    with wire.expects(frames(write, crc("01 04 02 0001"), write)):
+        driver.write("pump", 1)
+    with wire.expects(frames(read, crc("01 04 02 0002"))):
+        assert driver.read() == {"level": 2}
