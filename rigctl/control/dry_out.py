@@ -85,8 +85,9 @@ class RunawayCheck:
             return None
         highs.append((excess, time))
         rise, left = excess - highs[0][0], self._ceiling - wall
-        stretch = max(self._rise / 2, climbed)
-        if rise < max(2 * stretch, 1.5 * left):
+        # Not the first third, which a heater's and a sensor's lags make slow.
+        stretch = max(min(self._rise / 2, rise / 3), climbed)
+        if rise < max(self._rise, 2 * stretch, 1.5 * left):
             return None
         first, middle = self._passed(excess - 2 * stretch), self._passed(excess - stretch)
         # How much a wall would have slowed that was to settle twice as far off as its limit is.

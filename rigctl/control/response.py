@@ -102,6 +102,6 @@ class ResponseCheck:
         change, greater = abs(power - anchor.power), max(power, anchor.power)
         if change > 0.1 * greater and abs(others - anchor.others) > max(0.3, 3 * anchor.step):
             return True
-        if change > 0.25 * greater and (value - pool) * change / greater > _CLEAR_SHARE:
+        if change > 0.25 * greater > 0 and (value - pool) * change / greater > _CLEAR_SHARE:
             return True
         return change > 0.6 * greater and change > 0.2 * self._max_power

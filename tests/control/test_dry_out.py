@@ -39,5 +39,13 @@ def test_a_wet_wall_that_settles_below_its_limit_does_not(step, lag, period):
     assert wall_at_trip(lambda time: step * (1 - exp(-time / lag)), period, 300) is None
 
 
+@pytest.mark.parametrize("period", [0.2, 1.0])
+def test_nor_does_one_that_starts_slowly_under_a_tight_limit(period):
+    def excess(time):
+        return 14.5 * (1 - (1 + time / 3) * exp(-time / 3))
+
+    assert wall_at_trip(excess, period, 60, pool=lambda time: LIMIT - 18) is None
+
+
 def test_a_pool_that_warms_is_no_dry_out():
     assert wall_at_trip(lambda time: 3, 0.2, 45, pool=lambda time: POOL + time) is None

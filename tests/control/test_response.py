@@ -40,3 +40,7 @@ def test_sensors_that_all_freeze_are_seen_at_the_next_clear_step():
 @pytest.mark.parametrize(("before", "after"), [((400, 9), (360, 9)), ((400, 1), (270, 1))])
 def test_a_step_too_small_for_the_converter_is_no_freeze(before, after):
     assert seconds_to_trip(rig_with("4 s"), before, after) is None
+
+
+def test_a_water_tube_may_give_no_heat_or_take_some():
+    assert seconds_to_trip(rig_with("4 s"), (0, 9), (-5, 9)) is None
