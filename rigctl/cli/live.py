@@ -1,6 +1,7 @@
 """`rigctl status`, `stop` and `recover`: commands for a run that another process started."""
 
 import json
+from collections.abc import Sized
 from contextlib import closing, suppress
 from pathlib import Path
 from typing import Annotated
@@ -58,7 +59,7 @@ def recover(folder: options.RunFolder) -> None:
     except OSError as error:
         raise InputError(f"Cannot finish the files in {folder}: {error}") from error
     (folder / LINK_FILE).unlink(missing_ok=True)
-    print(plain(f"{folder}: {len(run.points)} points over {run.duration:.0f} s. {run.reason}"))
+    print(plain(f"{folder}: {_count(run.points)} over {run.duration:.0f} s. {run.reason}"))
 
 
 def _fate(folder: Path) -> tuple[str, str]:
@@ -68,13 +69,17 @@ def _fate(folder: Path) -> tuple[str, str]:
     if run.ending:
         return (
             "ended",
-            f"The run has ended ({run.ending}), with {len(run.points)} points. {run.reason}",
+            f"The run has ended ({run.ending}), with {_count(run.points)}. {run.reason}",
         )
     return "lost", (
-        f"No controller answers for {folder}, which has {len(run.points)} points and is not "
+        f"No controller answers for {folder}, which has {_count(run.points)} and is not "
         f"finished. {_guardian_said(folder)} Check the rig; `rigctl recover` finishes the files, "
         "and `rigctl resume` goes on."
     )
+
+
+def _count(points: Sized) -> str:
+    return f"{len(points)} point{'s' * (len(points) != 1)}"
 
 
 def _guardian_said(folder: Path) -> str:

@@ -4,6 +4,7 @@ import os
 import sys
 import threading
 import time
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, suppress
 
 from rich.console import Console
@@ -13,10 +14,11 @@ from rich.text import Text
 from rigctl.api.launch import Session
 from rigctl.cli.summary import clock, plain, summary
 from rigctl.physics.errors import InputError
-from rigctl.spec.records import Event
+from rigctl.spec.records import Event, Point
 
 EXIT_STATUS = {"completed": 0, "failed": 1, "tripped": 3, "unsteady": 4, "stopped": 130}
 _LOUD = ("trip", "warning")
+_ENDINGS = ("phase", "operator", "trip")
 _PANEL_EVERY = 0.25
 _LINE_EVERY = 60.0
 
@@ -40,8 +42,8 @@ def follow(session: Session, *, ask: bool) -> None:
             panel = stack.enter_context(Live(console=console, auto_refresh=False, transient=True))
         if ask and sys.stdin and sys.stdin.isatty():
             threading.Thread(target=_answer_prompts, args=(session,), daemon=True).start()
-        for item in session.follow():
-            if isinstance(item, Event) and item.kind != "end":
+        for item in _without_the_ending(session.follow()):
+            if isinstance(item, Event):
                 _show(item, session, ask)
             if time.monotonic() - shown >= every:
                 shown, lines = time.monotonic(), summary(session.controller.status())
@@ -64,6 +66,20 @@ def conclude(session: Session) -> int:
     if session.folder.exists():
         say(f"The results are in {session.folder}")
     return EXIT_STATUS[ending]
+
+
+def _without_the_ending(items: Iterable[Event | Point | None]) -> Iterator[Event | Point | None]:
+    """`conclude` tells it. An event that may be the ending waits for the next item to show."""
+    held: list[Event] = []
+    for item in items:
+        if isinstance(item, Event) and item.kind == "end":
+            held = [event for event in held if event.text not in item.text]
+            continue
+        yield from held
+        held = [item] if isinstance(item, Event) and item.kind in _ENDINGS else []
+        if not held:
+            yield item
+    yield from held
 
 
 def _show(event: Event, session: Session, ask: bool) -> None:

@@ -35,6 +35,7 @@ def test_a_trip_exits_3_with_its_cause():
     result = invoke("run", "rig.toml", "plan.toml", "--sim", "--fault", "heater-open@20")
     assert result.exit_code == 3
     assert "draws no current" in result.stderr
+    assert result.output.count("draws no current") == 1
     assert "\x1b" not in result.output
 
 
