@@ -5,6 +5,7 @@ import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cache
+from math import isclose
 from pathlib import Path
 
 from rigctl.api.launch import Rehearsal, launch
@@ -102,13 +103,14 @@ def fault_free(seed: int) -> tuple[str, list[str]]:
 
 def _judge(trial: Trial, faults: Sequence[str]) -> list[str]:
     plant, run, wrong = trial.simulator.plant, trial.run, []
-    if plant.heater_power > 0:
+    rig = trial.simulator.rig
+    if rig.heater and plant.heater_power > 0:
         wrong.append(f"the heater is left on at {plant.heater_power:.0f} W")
     out_of_reach = any(f.startswith(f"{name}:io") for f in faults for name in _CUTS_OFF)
-    if plant.outputs.get("hot_water") and not out_of_reach:
-        wrong.append("the hot valve is left open")
-    if plant.outputs.get("hot_water") and trial.outcome.safe:
-        wrong.append("the hot valve is open, and the run does not say so")
+    for name, output in rig.outputs.items():
+        left_on = output.heats and not isclose(plant.outputs[name], output.safe, abs_tol=1e-6)
+        if left_on and (trial.outcome.safe or not out_of_reach):
+            wrong.append(f"{name} is left heating, at {plant.outputs[name]}")
     if (stored := len(run.samples(groups=()).time)) < trial.ticks - _unwritable(faults):
         wrong.append(f"{trial.ticks} samples were taken, and {stored} stored")
     for point in run.points:
