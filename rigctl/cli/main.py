@@ -1,6 +1,7 @@
 """The `rigctl` command. Command modules import what is heavy only once they run."""
 
 import sys
+from pathlib import Path
 
 import typer
 
@@ -61,7 +62,16 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
-        app(prog_name="rigctl")
+        match sys.argv[1:]:
+            # typer takes a tenth of a second to convert an argument, and these are wanted at once.
+            case ["status" | "stop" as command, folder] if not folder.startswith("-"):
+                getattr(live, command)(Path(folder))
+            case _:
+                app(prog_name="rigctl")
+    except typer.Exit as leaving:
+        sys.exit(leaving.exit_code)
+    except KeyboardInterrupt:
+        sys.exit(130)
     except InputError as error:
         print(error, file=sys.stderr)
         sys.exit(2)

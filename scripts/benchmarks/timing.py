@@ -24,7 +24,9 @@ def measure(quick: bool = False) -> list[tuple[str, str, str]]:
         bench.wait_for_heat()
         bench.inject("hang:spare")
         offscreen = os.environ | {"QT_QPA_PLATFORM": "offscreen", "XDG_CONFIG_HOME": folder}
-        with subprocess.Popen([*RIGCTL, "gui", str(bench.run)], env=offscreen) as window:
+        with subprocess.Popen(
+            [*RIGCTL, "gui", str(bench.run)], env=offscreen, stderr=subprocess.DEVNULL
+        ) as window:
             time.sleep(span)
             attached = window.poll() is None
             window.kill()
