@@ -25,6 +25,9 @@ class _Anchor:
     power: float
     step: float = 0.25
     """The least that it has been seen to move."""
+    midway: bool = False
+    """The wall was still answering a step of the power."""
+    left_behind: bool = False
 
 
 class ResponseCheck:
@@ -69,7 +72,7 @@ class ResponseCheck:
         total, before, self._since, self.doubt = sum(walls.values()), self._since, {}, None
         for name, value in walls.items():
             others = (total - value) / (len(walls) - 1) if len(walls) > 1 else nan
-            frozen = self._frozen(name, value, others, pool, power)
+            frozen = self._frozen(name, value, others, pool, power, quiet)
             excess = value - pool - self._offsets.get(name, 0.0)
             since, start = before.get(name, (time, excess))
             # Noise must not clear a sensor that is under suspicion.
@@ -89,7 +92,9 @@ class ResponseCheck:
             "Is it in its place? [safety.response_rise]"
         )
 
-    def _frozen(self, name: str, value: float, others: float, pool: float, power: float) -> bool:
+    def _frozen(
+        self, name: str, value: float, others: float, pool: float, power: float, quiet: bool
+    ) -> bool:
         anchor = self._anchors.get(name)
         if anchor is None:
             self._anchors[name] = _Anchor(value, others, power)
@@ -98,9 +103,13 @@ class ResponseCheck:
         if moved > 0.02:
             anchor.value, anchor.others, anchor.power = value, others, power
             anchor.step = min(anchor.step, moved)
+            anchor.midway, anchor.left_behind = self._alike and power > 0 and not quiet, False
             return False
         change, greater = abs(power - anchor.power), max(power, anchor.power)
-        if change > 0.1 * greater and abs(others - anchor.others) > max(0.3, 3 * anchor.step):
+        if anchor.midway or change > 0.1 * greater:
+            # It stays so until it moves, or its neighbours' noise would let a point through.
+            anchor.left_behind |= abs(others - anchor.others) > max(0.3, 3 * anchor.step)
+        if anchor.left_behind:
             return True
         if change > 0.25 * greater > 0 and (value - pool) * change / greater > _CLEAR_SHARE:
             return True
