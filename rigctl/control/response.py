@@ -22,6 +22,7 @@ class _Anchor:
 
     value: float
     others: float
+    pool: float
     power: float
     step: float = 0.25
     """The least that it has been seen to move."""
@@ -97,18 +98,20 @@ class ResponseCheck:
     ) -> bool:
         anchor = self._anchors.get(name)
         if anchor is None:
-            self._anchors[name] = _Anchor(value, others, power)
+            self._anchors[name] = _Anchor(value, others, pool, power)
             return False
         moved = abs(value - anchor.value)
         if moved > 0.02:
-            anchor.value, anchor.others, anchor.power = value, others, power
+            anchor.value, anchor.others, anchor.pool, anchor.power = value, others, pool, power
             anchor.step = min(anchor.step, moved)
             anchor.midway, anchor.left_behind = self._alike and power > 0 and not quiet, False
             return False
         change, greater = abs(power - anchor.power), max(power, anchor.power)
-        if anchor.midway or change > 0.1 * greater:
+        clear = max(0.3, 3 * anchor.step)
+        pool_moved = self._alike and abs(pool - anchor.pool) > clear
+        if anchor.midway or pool_moved or change > 0.1 * greater:
             # It stays so until it moves, or its neighbours' noise would let a point through.
-            anchor.left_behind |= abs(others - anchor.others) > max(0.3, 3 * anchor.step)
+            anchor.left_behind |= abs(others - anchor.others) > clear
         if anchor.left_behind:
             return True
         if change > 0.25 * greater > 0 and (value - pool) * change / greater > _CLEAR_SHARE:

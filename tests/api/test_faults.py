@@ -157,7 +157,7 @@ def test_a_contactor_or_a_watchdog_cuts_what_the_controller_cannot(tmp_path, fau
     assert (trial.run.ending, trial.simulator.plant.heater_power) == ("tripped", 0)
 
 
-# In 26 and 637 a wall sensor freezes halfway through its answer to a step.
+# In 26 and 637 a wall sensor freezes at constant power, while the wall or the pool still moves.
 @pytest.mark.parametrize("seed", [*range(10), 26, 637])
 def test_a_share_of_the_campaign_with_faults(seed):
     assert simulated.faulted(seed)[1] == []
