@@ -1,7 +1,6 @@
 """A real `rigctl run` against emulators on loopback, for signals, kills and freezes. POSIX only."""
 
 import random
-import signal
 import subprocess
 import sys
 import tempfile
@@ -115,7 +114,7 @@ def killed(seed: int) -> tuple[float, list[str]]:
                 acknowledged = link.status()["time"]
                 time.sleep(max(0.0, min(0.01, instant - time.monotonic())))
         was_on = bench.holds(lambda plant: plant.heater_power > 0)
-        bench.process.send_signal(signal.SIGKILL if sys.platform != "win32" else signal.SIGTERM)
+        bench.process.kill()
         seconds = bench.time_until_off()
         if not was_on:
             wrong.append(f"the heater was off before the kill: {bench.output()}")
