@@ -87,6 +87,18 @@ def test_overdrive_does_not_dry_out_a_wall_that_has_yet_to_boil():
 
 
 @pytest.mark.slow
+def test_a_block_is_taken_through_the_onset_in_good_time_and_goes_on_boiling():
+    rig = rigctl.load_rig("fc72-block")
+    trial = rehearse(rig, rigctl.load_plan("fc72-block", rig))
+    points = trial.points
+    assert points[-1].end - points[0].start < 1.2 * len(points) * rig.steady.window
+    assert (max(errors(trial)) < 1, any(point.doubts for point in points)) == (True, False)
+    (onset,) = (event.time for event in trial.events if event.kind == "onset")
+    after = [trial.plant.truth(t, t + 10).heat_flux for t in np.arange(onset, points[1].start, 5)]
+    assert min(after) > 0.98 * trial.truths[1].heat_flux
+
+
+@pytest.mark.slow
 def test_a_lagging_heater_is_waited_for_or_else_the_point_says_so():
     waited = rehearse(*chiou([4], heater_lag=150.0))
     assert (waited.points[0].doubts, errors(waited)[0] < 1) == ((), True)
@@ -98,11 +110,15 @@ def test_a_lagging_heater_is_waited_for_or_else_the_point_says_so():
     assert next(iter(point.result.budget)) == "transient"
 
 
-@pytest.mark.parametrize(("declared", "driven"), [(None, True), (20.0, False)])
+@pytest.mark.parametrize(
+    ("lag", "declared", "driven"),
+    [(25.0, None, True), (25.0, 20.0, False), (7.0, None, False), (7.0, 1.0, True)],
+)
 @pytest.mark.slow
-def test_a_lag_that_may_be_the_sensors_own_is_not_overdriven(declared, driven):
-    rig, plan = chiou([5, 4], heater_lag=25.0)
-    channels = {**rig.channels, "wall_top": replace(rig.channels["wall_top"], lag=declared)}
+def test_a_lag_that_may_be_the_sensors_own_is_not_overdriven(lag, declared, driven):
+    rig, plan = chiou([5, 4], heater_lag=lag)
+    walls = {name: replace(rig.channels[name], lag=declared) for name in rig.section.wall_channels}
+    channels = {**rig.channels, **walls}
     pulses = []
     rehearse(
         replace(rig, channels=channels),

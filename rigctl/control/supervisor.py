@@ -96,7 +96,8 @@ class Supervisor:
             if self.rig.heater:
                 self._watch_for_onset(state)
             held, doubt = regulator.held_pressure, self.interlocks.doubt or sequence.watch.doubt
-            self.record(sequence.update(Now(time, dt, values, state, held, doubt)))
+            now = Now(time, dt, values, state, held, doubt, self._onset.time)
+            self.record(sequence.update(now))
             self._regulate(time, dt, {**values, "heat_flux": state.heat_flux}, state)
         self.trigger.update()
         commands = self.commands()
@@ -232,7 +233,7 @@ class Supervisor:
         self.source.hold(heat, sequence.reduction)
         setpoints = self._setpoints(step, state) if step else {}
         # A preheat is meant to warm the pool, so the condenser must not answer it.
-        load = 0.0 if sequence.stage == "saturating" else min(sequence.power, most)
+        load = 0.0 if sequence.stage == "saturating" else min(sequence.load, most)
         settings = {**step.outputs, **self.source.outputs} if step else self.source.outputs
         self.regulator.update(time, dt, readings, setpoints | self.overrides, settings, load)
 
@@ -255,7 +256,7 @@ class Supervisor:
             elif loop.setpoint is not None:
                 setpoints[name] = loop.setpoint
             elif loop.follow:
-                setpoints[name] = self._saturation
+                setpoints[name] = self._saturation + (0.0 if step.subcooling else loop.above)
             elif loop.measure == "pressure" and step.pressure is not None:
                 setpoints[name] = step.pressure
         return setpoints

@@ -10,7 +10,9 @@ from rigctl.control.loops.feedback import Feedback
 from rigctl.control.loops.outputs import actuator_for
 from rigctl.control.loops.regulator import Regulator
 from rigctl.spec.rig.model import Heater, Loop, Output
+from scripts.random_rigs import rehearse
 from scripts.safety.guarded import guarded_rig
+from tests.control.heat.rigs import SUPPLY, block, plan_for
 
 
 def started(**keys):
@@ -136,3 +138,14 @@ def test_a_slow_supply_causes_no_overshoot():
         drive.observe(volts, powers[-1])
     assert max(powers) < 615
     assert powers[-1] == pytest.approx(600, rel=1e-3)
+
+
+@pytest.mark.parametrize(("subcooling", "expected"), [("0 K", 2.0), ("5 K", -5.0)])
+def test_a_loop_can_aim_above_saturation_unless_the_pool_is_subcooled(subcooling, expected):
+    rig = block(SUPPLY | {"loops.water.above": "2 K"})
+    plan = plan_for(rig, {"power": "50 W", "subcooling": subcooling})
+    aims = []
+    rehearse(
+        rig, plan, until=5, watch=lambda s, _: aims.append(s.regulator.loops["water"].setpoint)
+    )
+    assert aims[3] == pytest.approx(373.124 + expected, abs=0.01)

@@ -26,18 +26,13 @@ HEATER_LAG = "heater_lag_s"
 class HeaterStore:
     """Follows the heat flux that a heater has taken in, and not yet passed on to the wall."""
 
-    def __init__(self, rig: Rig, learnt: float | None = None) -> None:
+    def __init__(self, rig: Rig, recorded: float | None = None) -> None:
+        """`recorded` is the lag that a run used before. The rig file's lag comes first."""
         self._applies = rig.section.needs_power and not rig.section.self_heated
-        self._stated = rig.heater.lag if rig.heater else None
-        self.lag: float | None = None
-        self.learn(learnt)
+        stated = rig.heater.lag if rig.heater else None
+        self.lag = (recorded if stated is None else stated) if self._applies else None
         self._last: tuple[float, float] | None = None
         self._held = 0.0
-
-    def learn(self, lag: float | None) -> None:
-        """From the run's own steps. The rig file's lag comes first."""
-        if self._applies:
-            self.lag = next((it for it in (self._stated, lag, self.lag) if it is not None), None)
 
     def add(self, time: float, heat_flux: float) -> float:
         lag = UNSTATED_HEATER_LAG if self.lag is None else self.lag

@@ -14,6 +14,8 @@ class OnsetWatch:
     _WITHIN = 30.0
 
     def __init__(self) -> None:
+        self.time = -inf
+        """Of the last onset."""
         self._power = 0.0
         self._floor = inf
         self._peaks: deque[tuple[float, float, State]] = deque()
@@ -48,6 +50,7 @@ class OnsetWatch:
         if not peak.t_wall > peak.t_sat:
             self._boiling = False
             return None
+        self.time = time
         return (
             f"Onset of boiling at {min(peak.heat_flux, heat_flux) / 1e3:.2f} kW/m², "
             f"from a superheat of {peak.superheat:.1f} K"

@@ -31,7 +31,7 @@ _BINS = 60
 """Before the steady interval, and half as many in it."""
 _BOILING_STEEPNESS = 3.3
 """The usual power of the superheat in the heat flux."""
-_LEAST_STEP = 0.02
+_LEAST_STEP, _PULSE = 0.02, 0.2
 _LEAST_NOISE = 0.002
 """K: no mean over a steady interval is believed to be surer than this."""
 
@@ -204,7 +204,10 @@ def _tail(bins: Bins, last: int, step: float) -> int:
     peak = int(onward[: setback.argmax()].argmax())
     lowest = peak + int(onward[peak:].argmin())
     climbs_again = onward[-last:].mean() - onward[lowest] > 5 * bins.noise[lowest]
-    return max(1, min(before, lowest if climbs_again else peak))
+    # What comes after is fitted as a free decay, so the power must have stopped changing.
+    changes = np.flatnonzero(np.abs(bins.power / bins.power[-1] - 1) > _PULSE)
+    free = int(changes.max(initial=0)) + 1
+    return min(before, max(free, lowest if climbs_again else peak)) or 1
 
 
 def _after_onset(bins: Bins, tail: int, last: int) -> float:

@@ -13,6 +13,7 @@ import numpy as np
 from rigctl.control.steady.transient import Transient
 from rigctl.control.steps.script import Context, Hold, Script
 from rigctl.physics.correlations.catalogue import critical_heat_flux
+from rigctl.physics.fits.heater_lag import LagFit
 from rigctl.physics.numerics.interpolation import Floats
 
 _RISK = 0.025
@@ -23,9 +24,11 @@ _SHORTEST = 0.04
 """Of the lag. A shorter, harder pulse would save little more."""
 _LEAST_POWER = 0.02
 """Of the target: a heater that is off cannot be watched."""
-_LEAST_LAG = 12.0
-"""A shorter lag may be the sensors' own, and overdrive would then pass the target."""
-_FALL = 1.0
+_SLOW_SENSOR = 4.0
+"""Seconds, for sensors with no stated lag."""
+_OVER_THE_SENSORS = 3.0
+"""A lag that is fewer times the sensors' may be their own, and overdrive would pass the target."""
+_FALL, _SHED_TO = 1.0, 0.85
 _BEFORE_ONSET = 0.3
 """Of Zuber's value. More heat at a late onset can take the wall straight to film boiling."""
 
@@ -45,18 +48,47 @@ def overdrive(context: Context, hold: Hold) -> Script[None]:
 
 def top_up(context: Context, hold: Hold, transient: Transient) -> Script[None]:
     """Later in the step, if its own response shows that the wall would still take long."""
-    fit, interval = transient.fit, context.rig.steady.window
-    if fit is None or not transient.follows_power:
+    fit = transient.fit
+    if fit is None or not transient.follows_power or not _is_far(context, hold, fit):
         return
-    short = 1 - fit.arrived / context.watts(hold.heat)
-    over_next_interval = fit.rms(short * fit.lags / interval * -np.expm1(-interval / fit.lags))
     missing = _missing(context, hold, fit.arrived).clip(0)
+    # The fit is rough far from the final state.
+    missing *= 1 - (2 * missing / context.watts(hold.heat)).clip(0, 0.25)
     extra = _extra_power(context, hold, fit.quantile(fit.lags, 0.5), fit.quantile(missing, 0.5))
-    if extra and over_next_interval > context.window.settling.allowed:
+    if extra:
         seconds = fit.lags * np.log1p(missing / abs(extra))
         surely = fit.quantile(seconds, _RISK)
         if surely > 0.3 * fit.quantile(seconds, 0.5):
             yield from _deliver(context, hold, extra, surely)
+
+
+def shed(context: Context, hold: Hold) -> Script[None]:
+    """At the onset of boiling, a block holds far too much heat. It loses that sooner unheated.
+
+    Its sensors lie between the heater and the surface. So their heat flux is then well below
+    that of the surface, and may fall a little under the target.
+    """
+    if context.reduction.section.needs_power or not _is_rising(context, hold):
+        return
+    target, left = context.watts(hold.heat), context.clock.countdown(context.rig.steady.window)
+    now = yield hold
+    while now.state.heat_flux > context.reduction.heat_flux_for(_SHED_TO * target) and left() > 0:
+        now = yield hold._replace(overdrive=(_LEAST_POWER - 1) * target)
+        context.window.restart(now.time)
+
+
+def _is_far(context: Context, hold: Hold, fit: LagFit) -> bool:
+    """Whether a steady interval that started now would fail."""
+    criteria = context.rig.steady
+    passing = -np.expm1(-criteria.window / fit.lags)
+    mean = passing * fit.lags / criteria.window
+    share = fit.rms(mean * (1 - fit.arrived / context.watts(hold.heat)))
+    drift = fit.rms(fit.rise_to_come * passing) / criteria.window
+    return (
+        share > context.window.settling.allowed
+        or fit.rms(fit.rise_to_come * (1 - mean)) > criteria.wall
+        or drift > (criteria.drift or inf)
+    )
 
 
 def may_overdrive(context: Context) -> bool:
@@ -83,8 +115,9 @@ def _missing(context: Context, hold: Hold, arrived: Watts) -> Watts:
 
 def _extra_power(context: Context, hold: Hold, lag: float, missing: float) -> float:
     """Negative on the way down, and zero where the lag or the room is too small."""
-    of_sensors = (context.rig.channels[name].lag or 0.0 for name in context.reduction.wall_channels)
-    if lag < max(_LEAST_LAG, 3 * max(of_sensors, default=0.0)):
+    stated = (context.rig.channels[name].lag for name in context.reduction.wall_channels)
+    of_sensors = (_SLOW_SENSOR if each is None else each for each in stated)
+    if lag < _OVER_THE_SENSORS * max(of_sensors, default=_SLOW_SENSOR):
         return 0.0
     target, rising = context.watts(hold.heat), _is_rising(context, hold)
     room = _most_power(context) - target if rising else (1 - _LEAST_POWER) * target

@@ -32,6 +32,8 @@ class Now(NamedTuple):
     held_pressure: float | None
     doubt: Alarm | None
     """A fault that is suspected but not yet proven. No point is steady meanwhile."""
+    onset: float
+    """When boiling was last seen to begin."""
 
 
 class Clock:

@@ -39,6 +39,8 @@ from rigctl.spec.rig.reducing import reduction_for
 _AT_POINT = ("settling", "next")
 # Periods of the first rest that pass unannounced: noise alone can cause a short one.
 _QUIET_REST = 8
+_CONDENSER_LAG = 10.0
+"""Seconds that a condenser and its valve usually take to answer."""
 
 
 class Sequence:
@@ -93,6 +95,13 @@ class Sequence:
     def applied(self) -> Heat:
         """What the heat source is to give now."""
         return Heat("power", self.power + self.overdrive) if self.overdrive else self.heat
+
+    @property
+    def load(self) -> float:
+        """The power that the pool's loops must expect. A slow heater keeps its overdrive back."""
+        if not self.overdrive:
+            return self.power
+        return self.power + self.overdrive / max(1.0, self.window.settling.lag / _CONDENSER_LAG)
 
     @property
     def vessel_open(self) -> bool:
@@ -292,8 +301,6 @@ class Sequence:
         self._parts = parts_of(step, self.step if self.stage in _AT_POINT else None)
         self.step, self.hand_work = step, hand_work(self.rig, self.plan, step)
         self._points.begin_step()
-        if lag := self.window.settling.expected:
-            self.watch.samples.store.learn(lag.seconds)
         self._begin_part(self.power)
 
     def _context(self, power: float) -> Context:

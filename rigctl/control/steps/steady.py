@@ -4,7 +4,7 @@ from math import inf
 
 from rigctl.control.heat.source import Heat
 from rigctl.control.steady.trailing import TIME_SLACK
-from rigctl.control.steps.overdrive import may_overdrive, overdrive, top_up
+from rigctl.control.steps.overdrive import may_overdrive, overdrive, shed, top_up
 from rigctl.control.steps.ramp import go_to_target
 from rigctl.control.steps.script import Context, Hold, Script, Take
 from rigctl.control.steps.waiting import Wait, WaitCode
@@ -23,17 +23,22 @@ def steady(context: Context) -> Script[Take]:
         )
 
     hold = Hold("settling", heat, Wait(WaitCode.STEADY, f"Settling at {heat}", time_left))
+    began, look = context.clock.time, _first_look(context)
     if driven := may_overdrive(context):
         yield from overdrive(context, hold)
-    look_again = context.clock.time + _first_look(context)
+    look_again = max(began + look, context.clock.time + 2 / 3 * look)
     while True:
         now = yield hold
         pressure, power = now.held_pressure, context.watts(heat) or None
         is_steady = window.is_steady(now.time, context.reduction, pressure, power)
-        if driven and now.time >= look_again and not (is_steady or now.doubt):
-            since = max(test.start, now.time - _first_look(context) / 2)
-            yield from top_up(context, hold, settling.estimate(since, context.reduction))
-            look_again = context.clock.time + _first_look(context)
+        if driven and not (is_steady or now.doubt):
+            if now.onset > began:
+                began = now.onset
+                yield from shed(context, hold)
+            elif now.time >= look_again:
+                since = max(test.start, now.time - look / 2)
+                yield from top_up(context, hold, settling.estimate(since, context.reduction))
+                look_again = context.clock.time + look
         if not context.may_take():
             continue
         if is_steady and not now.doubt:
@@ -46,6 +51,6 @@ def steady(context: Context) -> Script[Take]:
 def _first_look(context: Context) -> float:
     """How long a response must be watched before it can say that more overdrive is needed."""
     interval, expected = context.rig.steady.window, context.window.settling.expected
-    if expected and expected.seconds < interval / 10:
+    if expected and expected.seconds < interval / 20:
         return interval
-    return max(interval / 10, expected.seconds / 4) if expected else interval / 4
+    return max(interval / 12, expected.seconds / 4) if expected else interval / 4

@@ -17,6 +17,7 @@ from rigctl.spec.files.fields import (
     member,
     one_of,
     own_kind,
+    quantity,
     required,
     two,
 )
@@ -54,6 +55,7 @@ class LoopTable(Table):
     derivative_time: TimeOrZero = 0.0
     setpoint: Value | None = None
     follow: Annotated[Literal["saturation"], choice("saturation")] | None = None
+    above: Annotated[float, quantity("temperature difference")] = 0.0
     feed_forward: Power | None = None
 
 
@@ -160,6 +162,8 @@ def _loop_mistakes(loop: Loop) -> Found:
         yield "setpoint", 'give either a `setpoint` or follow = "saturation"'
     elif loop.follow and loop.kind != "temperature":
         yield "follow", "only a temperature can follow saturation; give a `setpoint`"
+    if loop.above and not loop.follow:
+        yield "above", 'needs follow = "saturation"; add that, or remove it'
     if loop.feed_forward and not loop.lowers:
         yield "feed_forward", "acts on the output that lowers; add `lower`, or remove it"
 

@@ -141,6 +141,8 @@ class Loop:
     """Follows the saturation temperature at the set pressure, less the sweep's subcooling."""
     feed_forward: float | None = None
     """The section's power that takes full `lowers` effort to remove."""
+    above: float = 0.0
+    """Added to the saturation temperature that it follows, unless the sweep is subcooled."""
 
 
 @dataclass(frozen=True)
