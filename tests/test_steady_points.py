@@ -142,6 +142,14 @@ def test_a_small_fault_of_one_sensor_is_named(fault, code, doubted):
     assert fault.split(":")[1].split("=")[0] in points[-1].note
 
 
+@pytest.mark.slow
+def test_the_point_before_a_sensor_is_found_stuck_has_a_doubt():
+    rig, plan = random_rig(81, points=4).load()
+    trial = rehearse(rig, plan, 81, ["sensor-stuck-noisy:water_out@199"])
+    assert (trial.outcome.code, errors(trial)[0] > 2) == ("no-response", True)
+    assert [point.doubts for point in trial.points] == [("sensor-failed-next",)]
+
+
 def test_a_set_point_changed_by_hand_is_a_doubt_for_that_point_alone():
     def meddle(supervisor, sample):
         if 30 <= sample.time < 31:

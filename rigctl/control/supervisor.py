@@ -22,7 +22,7 @@ from rigctl.control.steps.script import Now
 from rigctl.control.steps.sequence import Sequence
 from rigctl.control.trigger import Trigger
 from rigctl.physics.results import State
-from rigctl.records.alarms import Alarm, Trip
+from rigctl.records.alarms import NO_RESPONSE, Alarm, Trip
 from rigctl.records.crises import Crisis
 from rigctl.records.events import Event
 from rigctl.records.points import Point
@@ -127,6 +127,8 @@ class Supervisor:
         self._cooling_down = CoolingDown(self.rig, self._reduction.fluid, self.time)
         self.regulator.park(self.time, self.values, safe=True)
         self.sequence.abandon("waiting", release=True)
+        if cause.code == NO_RESPONSE:
+            self.sequence.sensor_failed(cause.subject)
         self.log("operator" if cause.by_operator else "trip", str(cause), cause.code)
 
     def reset(self) -> None:

@@ -14,11 +14,13 @@ from rigctl.control.crisis.measuring import measured_again
 from rigctl.control.crisis.trace import HEATER_LAG, HeaterStore, Trace, scan_times
 from rigctl.control.crisis.tracing import transient_point
 from rigctl.control.steady.at_rest import DISAGREE_AT_REST
-from rigctl.control.steady.points import make_point
+from rigctl.control.steady.points import make_point, remark_of
 from rigctl.control.steady.transient import NOT_SETTLED, NOT_STEADY, STILL_TO_COME
+from rigctl.control.steady.zero import JUDGED, OFF_ZERO
 from rigctl.offline.reconverting import reconvert, unapplied
 from rigctl.offline.review import Review
-from rigctl.physics.doubts import SET_POINT_CHANGED
+from rigctl.offline.zero_checks import with_zero_doubts
+from rigctl.physics.doubts import FAILED_NEXT, SET_POINT_CHANGED
 from rigctl.physics.errors import InputError
 from rigctl.physics.results import State
 from rigctl.records.crises import Crisis
@@ -39,7 +41,7 @@ _KEPT = (
     "number", "status", "fluid", "sweep", "step", "direction", "pressure_setpoint",
     "power_setpoint", "subcooling_setpoint", "specimen", "roughness", "excluded", "comment",
 )  # fmt: skip
-_KEPT_DOUBTS = (NOT_SETTLED, NOT_STEADY, SET_POINT_CHANGED)
+_KEPT_DOUBTS = (NOT_SETTLED, NOT_STEADY, SET_POINT_CHANGED, FAILED_NEXT)
 """Those about how the run went, which no correction of the rig can undo."""
 
 
@@ -77,9 +79,10 @@ def recompute(folder: Path, rig: Rig | None = None, out: Path | None = None) -> 
             trace = traces(point.result.extras.get(HEATER_LAG)).between(point.start, point.end)
             kept = {name: getattr(point, name) for name in (*_KEPT, "regime") if name != "status"}
             reduction = reductions[point.fluid]
-            points.append(transient_point(rig, reduction, trace, _remark(point), **kept))
+            points.append(transient_point(rig, reduction, trace, remark_of(point), **kept))
             continue
         points.append(_remade(point, reductions[point.fluid], times, values, sensors))
+    points = with_zero_doubts(points, run.events, reductions, times, values)
     searches = []
     for old in run.searches:
         old = replace(old, fluid=rig.fluid) if old.fluid == recorded.fluid else old
@@ -128,7 +131,8 @@ def recompute(folder: Path, rig: Rig | None = None, out: Path | None = None) -> 
 
 
 def _superseded(event: Event) -> Event:
-    if event.kind not in ("point", "crisis", "no-crisis") or event.text.startswith(_BEFORE):
+    is_result = event.kind in ("point", "crisis", "no-crisis") or event.code in (JUDGED, OFF_ZERO)
+    if not is_result or event.text.startswith(_BEFORE):
         return event
     return replace(event, text=_BEFORE + event.text)
 
@@ -140,12 +144,6 @@ def _relabelled(point: Point, recorded: Rig, rig: Rig) -> Point:
     if point.roughness == recorded.section.roughness:
         point = replace(point, roughness=rig.section.roughness)
     return point
-
-
-def _remark(point: Point) -> str:
-    """Its note, less what the reduction said."""
-    notes = point.result.note
-    return point.note.removesuffix(notes).removesuffix("; ") if notes else point.note
 
 
 def _again(
@@ -183,7 +181,7 @@ def _remade(
         reduction,
         times[rows],
         columns,
-        remark=_remark(point),
+        remark=remark_of(point),
         still_to_come=None if percent is None else percent / 100,
         doubts=(*kept, *sensors.doubts(reduction, rows)),
         **{name: getattr(point, name) for name in _KEPT},

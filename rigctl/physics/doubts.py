@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-SET_POINT_CHANGED = "set-point-changed"
+SET_POINT_CHANGED, FAILED_NEXT = "set-point-changed", "sensor-failed-next"
 
 
 class Doubt(NamedTuple):

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-OPERATOR_STOP = "operator-stop"
+OPERATOR_STOP, NO_RESPONSE = "operator-stop", "no-response"
 
 
 @dataclass(frozen=True)

@@ -185,6 +185,9 @@ class Controller:
             if isinstance(self._clock, VirtualClock):
                 self._recorder.true_h(point, self._clock.true_h(point.start, point.end))
             self._held = self._options.wait_at_points
+        steps = self._supervisor.sequence.queue
+        while steps.revised:
+            self._recorder.point(steps.revised.pop(0))
         for event in events:
             if event.kind in ("crisis", "no-crisis"):
                 self._recorder.searches(tuple(self._supervisor.sequence.search.results))
@@ -193,7 +196,6 @@ class Controller:
             self._sender.tell(event, waits=not self._options.yes)
         for point in points:
             self.news.put(point)
-        steps = self._supervisor.sequence.queue
         if steps.revision != self._revision:
             self._revision = steps.revision
             sweeps = [entry.step.sweep for entry in steps.entries]
@@ -231,8 +233,7 @@ class Controller:
         given = map(arguments.get, ("excluded", "comment"))
         review, taken = Review(arguments.get("points", ()), *given), self._supervisor.sequence.queue
         for point in review.revised(taken.points.values()):
-            taken.points[point.number] = point
-            self._recorder.point(point)
+            taken.revise(point)
         self._supervisor.log("operator", str(review), REVIEWED)
         self._publish(*self._supervisor.drain())
 

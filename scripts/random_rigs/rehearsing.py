@@ -91,7 +91,7 @@ def rehearse(
         raise outcome.error
     simulator.advance(simulator.time + coast)
     news = [controller.news.get() for _ in range(controller.news.qsize())]
-    points = [item for item in news if isinstance(item, Point)]
+    points = list(supervisor.sequence.queue.points.values())
     truths = [simulator.plant.truth(point.start, point.end) for point in points]
     events = [item for item in news if isinstance(item, Event)]
     return Trial(outcome, points, truths, events, supervisor, simulator)

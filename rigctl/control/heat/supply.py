@@ -69,12 +69,15 @@ class HeaterDrive(HeatSource):
     def _learn_leads(self, at_supply: float, current: float, at_taps: float) -> None:
         """A wire's leads and its shunt may take more of the voltage than the wire does."""
         drop, spec = at_supply - at_taps, self.spec
-        if not (drop > _LEAST_DROP * at_supply and current > _LEAST_CURRENT * spec.max_current):
+        # Readings from either side of a step can look like a drop, so a drop is also unlearnt.
+        counts = drop > _LEAST_DROP * at_supply or (self._leads and not isnan(drop))
+        if not (counts and current > _LEAST_CURRENT * spec.max_current):
             return
         # A tap that has come off must not pass for a long lead.
         ratio = at_taps / current / self.resistance
         if 0.7 < ratio < 1.4 or (not self._readings and ratio > 0.2):
-            self._leads += (drop / current - self._leads) / (_MEMORY if self._leads else 1)
+            ohms = max(drop, 0.0) / current
+            self._leads += (ohms - self._leads) / (_MEMORY if self._leads else 1)
 
     def hold(self, heat: Heat, reduction: Reduction) -> None:
         if heat.drive == "voltage":

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from rigctl.control.heat.pulses import ripple
 from rigctl.control.interlocks.interlock import BAD_IN_A_ROW, STRONG_FLUX, Interlock, Moment
-from rigctl.records.alarms import Trip
+from rigctl.records.alarms import NO_RESPONSE, Trip
 from rigctl.spec.rig.model import Rig
 
 _BETWEEN_MARKS, _MARKS = 10.0, 12
@@ -69,4 +69,4 @@ class AllDetachedCheck(Interlock):
             f"the section is warmer than the pool, though one was {fallen[-1].excess:.1f} K above "
             f"it {time - fallen[-1].time:.0f} s ago"
         )
-        return Trip("no-response", text, _LOOK_AT, self._names[0])
+        return Trip(NO_RESPONSE, text, _LOOK_AT, self._names[0])

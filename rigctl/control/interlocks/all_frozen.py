@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import isnan
 
 from rigctl.control.interlocks.interlock import Interlock, Moment
-from rigctl.records.alarms import Trip
+from rigctl.records.alarms import NO_RESPONSE, Trip
 from rigctl.spec.rig.model import Rig
 
 _MEMORY, _LATELY = 100, 30
@@ -46,7 +46,7 @@ class AllFrozenCheck(Interlock):
             f"{self._names[0]} does not respond: the section's sensors have lost their noise, and "
             f"for {lasted:.0f} s every reading has been exactly the same"
         )
-        return Trip("no-response", text, _LOOK_AT, self._names[0])
+        return Trip(NO_RESPONSE, text, _LOOK_AT, self._names[0])
 
     def _chance(self) -> float:
         """Of so many repeats in a row, by Laplace's rule of succession."""

@@ -5,7 +5,7 @@ from statistics import median
 
 from rigctl.control.interlocks.interlock import BAD_IN_A_ROW, STRONG_FLUX, Interlock, Moment
 from rigctl.control.interlocks.smoothed import Smoothed
-from rigctl.records.alarms import Alarm, Trip
+from rigctl.records.alarms import NO_RESPONSE, Alarm, Trip
 from rigctl.spec.rig.model import Rig
 
 # K: more than a step of the coarsest converter, and too little to count as a movement.
@@ -142,7 +142,7 @@ class ResponseCheck(Interlock):
         sensor = min(suspects, key=lambda it: suspects[it][0][0] + suspects[it][1])
         (since, _), patience = suspects[sensor]
         text = f"{sensor.name} does not respond to the heater"
-        self.doubt = Alarm("no-response", text, _LOOK_AT, sensor.name)
+        self.doubt = Alarm(NO_RESPONSE, text, _LOOK_AT, sensor.name)
         # A slow instrument needs some readings before a movement can show.
         waited = now.time - since - BAD_IN_A_ROW * now.pace(sensor.name)
         self.alarms = [self.doubt] if waited >= patience / 3 else ()
@@ -150,7 +150,7 @@ class ResponseCheck(Interlock):
             return None
         excess = sensor.latest - now.state.t_pool
         text += f": it reads {excess:.2f} K above the pool at {now.power:.4g} W"
-        return Trip("no-response", f"{text} [safety.response_rise]", _LOOK_AT, sensor.name)
+        return Trip(NO_RESPONSE, f"{text} [safety.response_rise]", _LOOK_AT, sensor.name)
 
     def _least_excess(self, typical: float, now: Moment) -> float:
         """What any sensor on the wall must read above the pool, where most read `typical`."""

@@ -14,14 +14,11 @@ from rigctl.physics.measured import Measured
 from rigctl.physics.numerics.interpolation import Floats
 from rigctl.physics.numerics.scatter import student_95
 from rigctl.records.samples import Sample
+from rigctl.reduction.sensing import WARMING, sensing_power
 from rigctl.sections.resistance import Resistance
 from rigctl.spec.units.quantities import show
 
-# The currents warm the metal by about this much at most, in K, which starts no bubbles.
-_WARMING = 3.0
 _LEVELS = 10
-# Natural convection: about 1.5·k/D round a thin wire, and this much on a larger surface.
-_NUSSELT, _LEAST_H, _USUAL_LIQUID = 1.5, 300.0, 0.06
 # The warming goes as the power to between 0.75 and 1.
 _EXPONENTS = np.linspace(0.72, 1, 29)
 # K. A stated resistance that is further out than this, and than its tolerance, was wrong.
@@ -70,23 +67,14 @@ def calibrate_resistance(
     return Verdict(abs(off) < max(2 * unsure, _FAR_OUT), summary, found)
 
 
-def _greatest_power(supervisor: Supervisor, pressure: float) -> float:
-    rig, reduction = supervisor.rig, supervisor.sequence.reduction
-    h = _LEAST_H
-    if (diameter := rig.section.size_for_chf.diameter) and pressure > 0:
-        liquid = reduction.fluid.saturated(pressure).liquid_conductivity or _USUAL_LIQUID
-        h = max(h, _NUSSELT * liquid / diameter)
-    assert rig.heater
-    return min(h * _WARMING * reduction.area, rig.heater.max_power)
-
-
 def _measure(supervisor: Supervisor, stated: Resistance, reference: str | None) -> Script[_Reading]:
     rig, pressure = supervisor.rig, (yield).derived["pressure"]
-    most = _greatest_power(supervisor, pressure)
+    assert rig.heater
+    most = min(sensing_power(supervisor.sequence.reduction, pressure), rig.heater.max_power)
     ohms, warming, pool = yield from _sweep(supervisor, stated, reference or "t_sat", most)
     per_kelvin = stated.value.value * stated.coefficient.value
-    if (warming - 2 * ohms.u95) / per_kelvin > 1.5 * _WARMING:
-        most *= (_WARMING * per_kelvin / warming) ** (1 / _EXPONENTS.mean())
+    if (warming - 2 * ohms.u95) / per_kelvin > 1.5 * WARMING:
+        most *= (WARMING * per_kelvin / warming) ** (1 / _EXPONENTS.mean())
         ohms, _, pool = yield from _sweep(supervisor, stated, reference or "t_sat", most)
     if reference:
         unsure = rig.channels[reference].bias.at(pool)

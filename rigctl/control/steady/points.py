@@ -55,3 +55,18 @@ def make_point(
         note="; ".join(part for part in (remark, result.note) if part),
         **labels,
     )
+
+
+def with_doubt(point: Point, doubt: Doubt) -> Point:
+    """For a doubt that arose after the point was taken."""
+    if doubt.code in point.doubts:
+        return point
+    result = replace(point.result, doubts=(*point.result.doubts, doubt))
+    note = "; ".join(part for part in (remark_of(point), result.note) if part)
+    return replace(point, result=result, note=note)
+
+
+def remark_of(point: Point) -> str:
+    """Its note, less what the reduction said."""
+    notes = point.result.note
+    return point.note.removesuffix(notes).removesuffix("; ") if notes else point.note

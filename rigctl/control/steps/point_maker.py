@@ -5,11 +5,13 @@ from typing import Any, Literal
 
 from rigctl.control.crisis.tracing import transient_point, with_regime
 from rigctl.control.crisis.watch import CrisisWatch
+from rigctl.control.steady.points import with_doubt
 from rigctl.control.steps.prompts import Charge
 from rigctl.control.steps.queue import StepQueue
 from rigctl.control.steps.script import Context, Take
 from rigctl.control.steps.searching import Search
-from rigctl.physics.doubts import SET_POINT_CHANGED, Doubt
+from rigctl.control.steps.zero_check import ZeroCheck
+from rigctl.physics.doubts import FAILED_NEXT, SET_POINT_CHANGED, Doubt
 from rigctl.records.events import Ending
 from rigctl.records.points import Point
 from rigctl.spec.text import points_in_words
@@ -17,9 +19,14 @@ from rigctl.spec.text import points_in_words
 
 class PointMaker:
     def __init__(
-        self, queue: StepQueue, watch: CrisisWatch, search: Search, earlier: tuple[Point, ...]
+        self,
+        queue: StepQueue,
+        watch: CrisisWatch,
+        search: Search,
+        zero: ZeroCheck,
+        earlier: tuple[Point, ...],
     ) -> None:
-        self._queue, self._watch, self._search = queue, watch, search
+        self._queue, self._watch, self._search, self._zero = queue, watch, search, zero
         self._taken = len(earlier)
         self._unsteady = sum(point.status == "unsteady" for point in earlier)
         self._direction: Literal["rising", "falling"] = "rising"
@@ -68,9 +75,17 @@ class PointMaker:
             point = with_regime(point, self._search.last_point(step))
         else:
             point = window.point(reduction, how.since, status=how.status, **labels)
+        if self._zero.doubt:
+            point = with_doubt(point, self._zero.doubt)
         self._queue.count_in(point)
         self._search.point_taken(step, point, ends_step=ends is not None)
         return point
+
+    def sensor_failed(self, name: str) -> None:
+        """A sensor that has stuck shows it only at the next change of the heat."""
+        if last := self._queue.points.get(self._taken):
+            text = f"{name} did not answer the next change of the heat, and may have failed already"
+            self._queue.revise(with_doubt(last, Doubt(FAILED_NEXT, text)))
 
     def outcome(self) -> tuple[Ending, str]:
         """Of a plan that has no step left."""

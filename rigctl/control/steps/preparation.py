@@ -8,16 +8,16 @@ from rigctl.spec.plan.model import Degas
 from rigctl.spec.units.quantities import show
 
 
-def prepare(context: Context) -> Script[Ready | GiveUp]:
-    end = yield from _saturate(context)
-    if isinstance(end, Ready) and context.fresh and (degas := context.plan.degas):
+def condition(context: Context) -> Script[Ready | GiveUp]:
+    end: Ready | GiveUp = Ready(context.power)
+    if context.fresh and (degas := context.plan.degas):
         end = yield from _degas(context, degas)
     if isinstance(end, Ready) and context.fresh and (share := context.plan.uniform):
         end = yield from _even_out(context, share)
     return end
 
 
-def _saturate(context: Context) -> Script[Ready | GiveUp]:
+def saturate(context: Context) -> Script[Ready | GiveUp]:
     step, left = context.step, context.clock.countdown(context.patience)
     approach = Approach(context.rig, context.plan, step, context.reduction.fluid)
     doing = "Bringing the pool to saturation"

@@ -47,6 +47,8 @@ class StepQueue:
         self.edits: deque[Edit] = deque(maxlen=100)
         self.points: dict[int, Point] = {}
         """Every point of the run, by its number."""
+        self.revised: list[Point] = []
+        """Those that have changed since they were recorded."""
         self._last_id = max((entry.id for entry in entries), default=0)
 
     @property
@@ -85,6 +87,10 @@ class StepQueue:
         self.points[point.number] = point
         if entry := self.current or next((e for e in self.entries if e.id == point.step), None):
             entry.points.append(point.number)
+
+    def revise(self, point: Point) -> None:
+        self.points[point.number] = point
+        self.revised.append(point)
 
     def numbers(self) -> dict[Entry, list[int]]:
         """Each entry's points, as points.csv numbers them. One that is to come has the number that

@@ -7,7 +7,7 @@ is also the first that the next part is sent.
 
 from collections.abc import Callable, Generator, Mapping
 from dataclasses import dataclass
-from typing import Literal, NamedTuple, TypeVar
+from typing import Literal, NamedTuple, Protocol, TypeVar
 
 from rigctl.control.heat.source import Heat, HeatSource
 from rigctl.control.steady.samples import SteadyInterval
@@ -34,6 +34,10 @@ class Now(NamedTuple):
     """A fault that is suspected but not yet proven. No point is steady meanwhile."""
     onset: float
     """When boiling was last seen to begin."""
+
+
+class Log(Protocol):
+    def __call__(self, kind: str, text: str, code: str = "", /) -> None: ...
 
 
 class Clock:

@@ -1,6 +1,5 @@
 """Walks the plan: asks the operator what it must, runs each step's parts, and takes the points."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from math import inf, nan
 from typing import Literal
@@ -18,6 +17,7 @@ from rigctl.control.steps.script import (
     Clock,
     Context,
     GiveUp,
+    Log,
     Now,
     Part,
     Ready,
@@ -27,6 +27,7 @@ from rigctl.control.steps.script import (
 )
 from rigctl.control.steps.searching import Search, wet_again
 from rigctl.control.steps.waiting import Wait, WaitCode
+from rigctl.control.steps.zero_check import ZeroCheck
 from rigctl.physics.results import State
 from rigctl.records.crises import Crisis
 from rigctl.records.events import Ending
@@ -52,7 +53,7 @@ class Sequence:
         plan: Plan,
         queue: StepQueue,
         source: HeatSource,
-        log: Callable[[str, str], None],
+        log: Log,
         earlier: tuple[Point, ...] = (),
         searches: tuple[Crisis, ...] = (),
     ) -> None:
@@ -76,7 +77,8 @@ class Sequence:
         """Holds the conditions, but takes no point and begins no step."""
         self.outcome: tuple[Ending, str] | None = None
         self._questions = list(plan.checklist)
-        self._points = PointMaker(queue, self.watch, self.search, earlier)
+        self._zero = ZeroCheck(rig, queue, log)
+        self._points = PointMaker(queue, self.watch, self.search, self._zero, earlier)
         self._clock = Clock()
         self._periods_resting = 0
         self._script: Script[Ready | Take | GiveUp] | None = None
@@ -180,6 +182,7 @@ class Sequence:
             fluid=self.charge.fluid,
             specimen=(self.step and self.step.specimen) or self.plan.specimen,
         )
+        self._zero.crisis_came()
         self.search.record(crisis, step, self.reduction, self.heat, self.power)
         if not (step and step.until) or self.manual:
             return False
@@ -210,6 +213,10 @@ class Sequence:
         self.window.restart(self._clock.time)
         if not self.manual:
             self._points.set_point_changed(loop, value)
+
+    def sensor_failed(self, name: str) -> None:
+        if not self._fresh:
+            self._points.sensor_failed(name)
 
     def hold(self, held: bool) -> None:
         """Keeps the last point's conditions while a script decides on the next."""
@@ -264,6 +271,10 @@ class Sequence:
         self._log("phase", reason)
 
     def _begin_next(self) -> None:
+        if self._ends_charge() and not self.watch.dry and (closing := self._zero.closing()):
+            self._parts = closing
+            self._begin_part(self.power)
+            return
         if entry := self.queue.advance():
             self._begin(entry.step)
             return
@@ -273,6 +284,11 @@ class Sequence:
             self.heat = NO_HEAT
             return
         self.finish(*self._points.outcome())
+
+    def _ends_charge(self) -> bool:
+        """Whether the pool is still held as for the last point, and no more are to come in it."""
+        following = (charge_for(it.step, self.rig, self.charge) for it in self.queue.waiting)
+        return self.step is not None and next(following, None) != self.charge
 
     def _begin(self, step: Step) -> None:
         charge = charge_for(step, self.rig, self.charge)
@@ -298,7 +314,9 @@ class Sequence:
         self._log("prompt", self._questions[0])
 
     def _start(self, step: Step) -> None:
-        self._parts = parts_of(step, self.step if self.stage in _AT_POINT else None)
+        opening = self._zero.opening() if self._fresh else []
+        before = self.step if self.stage in _AT_POINT else None
+        self._parts = parts_of(step, before, [] if self.manual else opening)
         self.step, self.hand_work = step, hand_work(self.rig, self.plan, step)
         self._points.begin_step()
         self._begin_part(self.power)

@@ -12,6 +12,7 @@ class WaitCode(StrEnum):
     SATURATION = "saturation"
     DEGASSING = "degassing"
     AGREEMENT = "sensors-agree"
+    ZERO = "zero-check"
     RAMP = "ramp"
     WALL = "wall-temperature"
     DWELL = "dwell"

@@ -158,6 +158,8 @@ class Steady:
     settled: bool = True
     """A point also waits until little of the step's transient is still to come."""
     overdrive: bool = True
+    zero_check: bool = True
+    """Of a wire or a foil, before its first point and after its last."""
 
 
 @dataclass(frozen=True)

@@ -65,6 +65,7 @@ class SteadyTable(Table):
     drift: Annotated[float, quantity("temperature rate")] | None = None
     settled: Flag = Steady.settled
     overdrive: Flag = Steady.overdrive
+    zero_check: Flag = Steady.zero_check
 
 
 class SafetyTable(Table):

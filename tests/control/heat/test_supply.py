@@ -88,3 +88,14 @@ def test_a_quick_ramp_from_no_heat_is_followed_though_the_meters_are_slow():
 
     assert random_rigs.rehearse(rig, plan, is_over=watch).outcome.ending == "completed"
     assert 0 < max(short) < 0.5
+
+
+def test_a_drop_that_was_only_a_late_reading_is_unlearnt():
+    drive = HeaterDrive(Heater("supply", 40, 12, 7), cold_ohms=0.5)
+    for tick in range(120):
+        drive.hold(Heat("power", 4.0), None)
+        volts = drive.voltage
+        raw = {"supply.voltage": volts * (1.2 if tick == 6 else 1), "supply.current": volts / 0.5}
+        state = State(*[0.0] * 5, volts**2 / 0.5, 0.0, 0.0)
+        drive.read(tick, Readings(raw), {"voltage": volts}, state)
+    assert drive.voltage**2 / 0.5 == pytest.approx(4, rel=0.005)
