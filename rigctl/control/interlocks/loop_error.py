@@ -35,7 +35,9 @@ class LoopCheck(Interlock):
             at_full = (
                 loop.effort > loop.highest - 0.01 if error > 0 else loop.effort < loop.lowest + 0.01
             )
-            far = abs(error) > _FAR * min(band, abs(loop.setpoint) or band)
+            # A boiling pool cannot get above saturation, however hard its loop tries.
+            spared = loop.spec.above if error > 0 and now.step and not now.step.subcooling else 0.0
+            far = abs(error) - max(spared, 0.0) > _FAR * min(band, abs(loop.setpoint) or band)
             if not (far and at_full and loop.automatic):
                 if self._struggles:
                     self._struggles.pop(name, None)
