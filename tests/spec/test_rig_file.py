@@ -115,6 +115,7 @@ def test_a_fluid_from_a_table_keeps_its_properties_to_itself():
         ({"loops.room.setpoint": "20 degC"}, "loops.room.setpoint", "either"),
         ({"loops.pressure.above": "1 K"}, "loops.pressure.above", "follow"),
         ({"loops.room.above": "1 kPa"}, "loops.room.above", "K"),
+        ({"loops.room.above": "60 degC"}, "loops.room.above", "10 K"),
         ({"loops.room.band": "2 kPa"}, "loops.room.band", '"2 K"'),
         ({"loops.pressure.setpoint": "7 bar"}, "loops.pressure.setpoint", "the plan"),
         ({"section.kind": "tub"}, "section.kind", '"tube"'),

@@ -37,7 +37,7 @@ class LoopCheck(Interlock):
             )
             # A boiling pool cannot get above saturation, however hard its loop tries.
             spared = loop.spec.above if error > 0 and now.step and not now.step.subcooling else 0.0
-            far = abs(error) - max(spared, 0.0) > _FAR * min(band, abs(loop.setpoint) or band)
+            far = abs(error) - spared > _FAR * min(band, abs(loop.setpoint) or band)
             if not (far and at_full and loop.automatic):
                 if self._struggles:
                     self._struggles.pop(name, None)

@@ -51,6 +51,6 @@ def steady(context: Context) -> Script[Take]:
 def _first_look(context: Context) -> float:
     """How long a response must be watched before it can say that more overdrive is needed."""
     interval, expected = context.rig.steady.window, context.window.settling.expected
-    if expected and expected.seconds < interval / 20:
+    if expected and expected.seconds < interval / 15:
         return interval
     return max(interval / 12, expected.seconds / 4) if expected else interval / 4

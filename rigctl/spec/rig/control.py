@@ -13,11 +13,11 @@ from rigctl.spec.files.fields import (
     Text,
     Time,
     TimeOrZero,
+    between,
     choice,
     member,
     one_of,
     own_kind,
-    quantity,
     required,
     two,
 )
@@ -55,7 +55,7 @@ class LoopTable(Table):
     derivative_time: TimeOrZero = 0.0
     setpoint: Value | None = None
     follow: Annotated[Literal["saturation"], choice("saturation")] | None = None
-    above: Annotated[float, quantity("temperature difference")] = 0.0
+    above: Annotated[float, between("temperature difference", 0, 10)] = 0.0
     feed_forward: Power | None = None
 
 
