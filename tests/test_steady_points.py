@@ -99,6 +99,17 @@ def test_a_block_is_taken_through_the_onset_in_good_time_and_goes_on_boiling():
 
 
 @pytest.mark.slow
+def test_the_long_lag_of_a_wall_without_bubbles_is_not_used_once_it_boils():
+    rig = rigctl.load_rig("fc72-block")
+    plan = rigctl.load_plan("fc72-block", rig)
+    rig = replace(rig, sim={**rig.sim, "heater_lag": 30.0, "temperature_noise": 0.03})
+    trial = rehearse(rig, replace(plan, steps=plan.steps[:3]), 1)
+    _, boiling, last = trial.points
+    fluxes = [trial.plant.truth(t, t + 30).heat_flux for t in np.arange(boiling.end, last.start, 5)]
+    assert max(fluxes) < 1.01 * trial.truths[-1].heat_flux
+
+
+@pytest.mark.slow
 def test_a_lagging_heater_is_waited_for_or_else_the_point_says_so():
     waited = rehearse(*chiou([4], heater_lag=150.0))
     assert (waited.points[0].doubts, errors(waited)[0] < 1) == ((), True)

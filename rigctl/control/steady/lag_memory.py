@@ -35,6 +35,7 @@ class _Step(NamedTuple):
 class LagMemory:
     def __init__(self) -> None:
         self._steps: deque[_Step] = deque(maxlen=8)
+        self._seconds: deque[float] = deque(maxlen=8)
         self._exponent = _BOILING
 
     def learn(self, before: Level | None, after: Level, lag: Lag) -> None:
@@ -45,10 +46,15 @@ class LagMemory:
             roughness = _LEAST_SPREAD * max(1.0, abs(ratio) / 0.4)
         if lag.spread < _MOST_SPREAD:
             self._steps.append(_Step(Lag(lag.seconds, sqrt(lag.spread**2 + roughness**2)), rise))
+            self._seconds.append(lag.seconds)
+
+    def forget(self) -> None:
+        """The steps so far foretell no more. `longest` keeps them, since an interlock uses it."""
+        self._steps.clear()
 
     @property
     def longest(self) -> float:
-        return max((step.lag.seconds for step in self._steps), default=0.0)
+        return max(self._seconds, default=0.0)
 
     def expect(self, now: Level, power: float, most_capacity: float) -> Lag | None:
         """The lag of a step from `now` to this power."""

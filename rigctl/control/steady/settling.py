@@ -80,6 +80,10 @@ class Settling:
         if not (transient.power > 0 and transient.superheat > 0):
             return
         level, fit = Level(transient.power, transient.superheat), transient.fit
+        rose = self.start and level.power > (1 + _SAME_POWER) * self.start.power
+        if rose and not transient.follows_power:
+            # The wall turned back: boiling has begun, and it now answers much sooner.
+            self._memory.forget()
         if fit and transient.share < 0.1:
             self._memory.learn(self.start if transient.follows_power else None, level, fit.measured)
         self._last_heat = level.power
