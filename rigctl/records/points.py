@@ -45,6 +45,11 @@ class Point:
     """The operator's own words on it."""
 
     @property
+    def revisable(self) -> tuple[str, str, str]:
+        """All that can change after it has been taken. A late doubt changes the note."""
+        return self.excluded, self.comment, self.note
+
+    @property
     def is_wetted(self) -> bool:
         """False past the crisis, where no correlation or fit of nucleate boiling applies."""
         return self.regime not in ("transition", "film")

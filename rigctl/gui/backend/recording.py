@@ -142,9 +142,7 @@ class RunFollower:
     def _publish(self, run: Run) -> None:
         points, events, searches = run.points, run.events, run.searches
         if old := self.record:
-            was, now = (
-                [(p.excluded, p.comment, p.note) for p in each] for each in (old.points, points)
-            )
+            was, now = ([p.revisable for p in each] for each in (old.points, points))
             points = old.points if was == now else points
             events = old.events if len(old.events) == len(events) else events
             searches = old.searches if len(old.searches) == len(searches) else searches

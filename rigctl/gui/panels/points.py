@@ -112,8 +112,8 @@ class Points(QWidget):
 
     def refresh(self, view: View) -> None:
         if view.record and (points := view.record.points) is not self._shown:
-            before, self._shown = list(map(_marks, self._shown)), points
-            same = zip(before, map(_marks, points), strict=False)
+            before, self._shown = [point.revisable for point in self._shown], points
+            same = zip(before, (point.revisable for point in points), strict=False)
             first = next((n for n, (was, now) in enumerate(same) if was != now), len(before))
             self.table.fill([_point_row(point) for point in points[first:]], first)
             for index, point in enumerate(points[first:], first):
@@ -145,10 +145,6 @@ class Points(QWidget):
     def _offer(self, at: QPoint) -> None:
         if chosen := self._chosen():
             self._actions.offer(chosen, self.table.viewport().mapToGlobal(at))
-
-
-def _marks(point: Point) -> tuple[str, str]:
-    return point.excluded, point.comment
 
 
 def _point_row(point: Point) -> list[str]:

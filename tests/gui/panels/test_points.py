@@ -7,6 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 import pytest
 
+from rigctl.control.steady.points import with_doubt
 from rigctl.physics.doubts import Doubt
 from rigctl.records.crises import Crisis
 from rigctl.store.finish import write_run
@@ -38,6 +39,24 @@ def test_a_point_is_excluded_and_commented_on_from_the_table(desk, tmp_path):
     desk.click("Include")
     desk.until(lambda: column_of(table, 1) == ["steady"] * 2 and "excluded" not in legend(desk))
     assert open_run(folder).points[1].comment == "see the film"
+
+
+@pytest.mark.slow
+def test_a_doubt_that_comes_after_its_point_is_shown(desk, tmp_path):
+    folder = shutil.copytree(FIXTURES / "finished", tmp_path / "run")
+    desk.window.attach(folder)
+    desk.tab("Points")
+    table = desk.page.points.table
+    desk.until(lambda: column_of(table, 1) == ["steady"] * 2)
+    run = open_run(folder)
+    samples, (first, second) = run.samples(), run.points
+    points = [with_doubt(first, Doubt("air", "there is air")), second]
+    groups = {"samples": samples.values, "derived": samples.derived}
+    (later := tmp_path / "later").mkdir()
+    write_run(later, run.header, samples.time, groups, points, run.events, "completed")
+    (later / "run.h5").replace(folder / "run.h5")
+    desk.until(lambda: column_of(table, 1) == ["steady, in doubt", "steady"])
+    assert "ringed: in doubt" in legend(desk)
 
 
 @pytest.mark.slow
