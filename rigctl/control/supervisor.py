@@ -258,7 +258,7 @@ class Supervisor:
             elif loop.setpoint is not None:
                 setpoints[name] = loop.setpoint
             elif loop.follow:
-                setpoints[name] = self._saturation + (0.0 if step.subcooling else loop.above)
+                setpoints[name] = self._saturation + loop.above_at(step.subcooling)
             elif loop.measure == "pressure" and step.pressure is not None:
                 setpoints[name] = step.pressure
         return setpoints

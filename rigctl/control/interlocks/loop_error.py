@@ -36,7 +36,7 @@ class LoopCheck(Interlock):
                 loop.effort > loop.highest - 0.01 if error > 0 else loop.effort < loop.lowest + 0.01
             )
             # A boiling pool cannot get above saturation, however hard its loop tries.
-            spared = loop.spec.above if error > 0 and now.step and not now.step.subcooling else 0.0
+            spared = loop.spec.above_at(now.step.subcooling) if error > 0 and now.step else 0.0
             far = abs(error) - spared > _FAR * min(band, abs(loop.setpoint) or band)
             if not (far and at_full and loop.automatic):
                 if self._struggles:

@@ -15,7 +15,12 @@ from rigctl.control.steady.criteria import unsettled
 from rigctl.physics.doubts import Doubt
 from rigctl.physics.fits.heater_lag import Bins, Lag, LagFit, fit_lag
 from rigctl.physics.numerics.interpolation import Floats
-from rigctl.physics.numerics.scatter import change_and_chance, scatter_of_mean, sure_change
+from rigctl.physics.numerics.scatter import (
+    change_and_chance,
+    mean_of_known,
+    scatter_of_mean,
+    sure_change,
+)
 from rigctl.physics.results import Result
 from rigctl.records.points import PointStatus
 from rigctl.reduction import Reduction
@@ -76,7 +81,7 @@ def response_of(
 def allowed_share(reduction: Reduction, columns: Mapping[str, Floats]) -> float:
     """The most of a transient that is small beside the uncertainty of these samples' point."""
     # Without the scatter, which the transient itself would widen.
-    result = reduction.point({name: _mean(column) for name, column in columns.items()})
+    result = reduction.point({name: mean_of_known(column) for name, column in columns.items()})
     relative = result.u95_h / result.state.h
     return (
         min(_MOST_ALLOWED, max(_LEAST_ALLOWED, _SMALL * relative))
@@ -118,7 +123,7 @@ def estimate(
     if np.count_nonzero(inside) < 5:
         return Transient()
     excess = float(response.excess[inside].mean())
-    superheat = max(_mean(response.superheat[inside]), 0.0)
+    superheat = max(mean_of_known(response.superheat[inside]), 0.0)
     if not (excess > 0 and isfinite(superheat)):
         return Transient()
     # What a change of the heat flux by its own size would do to the excess.
@@ -147,13 +152,10 @@ def estimate(
         share = max(share, may_move * _after_onset(bins, tail, last) / sensitivity)
     if response.heat_flux is not None:
         flux = response.heat_flux[inside]
-        share = max(share, sure_change(times[inside], flux) / max(2 * abs(_mean(flux)), 1e-9))
+        share = max(
+            share, sure_change(times[inside], flux) / max(2 * abs(mean_of_known(flux)), 1e-9)
+        )
     return Transient(min(share, 1.0), fit, follows_power, power, superheat)
-
-
-def _mean(values: Floats) -> float:
-    good = values[np.isfinite(values)]
-    return float(good.mean()) if good.size else nan
 
 
 def _noise_density(times: Floats, excess: Floats) -> float:
@@ -205,7 +207,7 @@ def _tail(bins: Bins, last: int, step: float) -> int:
     lowest = peak + int(onward[peak:].argmin())
     climbs_again = onward[-last:].mean() - onward[lowest] > 5 * bins.noise[lowest]
     # What comes after is fitted as a free decay, so the power must have stopped changing.
-    changes = np.flatnonzero(np.abs(bins.power / bins.power[-1] - 1) > _PULSE)
+    changes = np.flatnonzero(np.abs(bins.power - bins.power[-1]) > _PULSE * abs(bins.power[-1]))
     free = int(changes.max(initial=0)) + 1
     return min(before, max(free, lowest if climbs_again else peak)) or 1
 

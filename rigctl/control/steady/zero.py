@@ -16,6 +16,7 @@ from rigctl.control.steady.at_rest import ASSUMED_BIAS, Columns
 from rigctl.physics.doubts import Doubt
 from rigctl.physics.measured import Measured
 from rigctl.physics.numerics.interpolation import Floats
+from rigctl.physics.numerics.scatter import mean_of_known
 from rigctl.reduction import Reduction
 from rigctl.reduction.pool import POOL_MARGIN
 from rigctl.reduction.sensing import most_warming
@@ -77,7 +78,7 @@ def _by_resistance(reduction: Reduction, stated: Resistance, parts: Parts) -> It
     meters, per_kelvin = ("voltage", "current"), stated.value.value * stated.coefficient.value
     fixed = [_fixed_error(reduction, parts, name) for name in meters]
     for part in parts[-_LEVELS:]:
-        means = {name: _mean(column) for name, column in part.items()}
+        means = {name: mean_of_known(column) for name, column in part.items()}
         volts, amps = (means[name] for name in meters)
         if not (volts > 3 * fixed[0] and amps > 3 * fixed[1]):
             continue
@@ -97,7 +98,7 @@ def _by_resistance(reduction: Reduction, stated: Resistance, parts: Parts) -> It
 
 def _fixed_error(reduction: Reduction, parts: Parts, name: str) -> float:
     """The most that a meter is out by at a small reading: as stated, at rest, and by rounding."""
-    at_rest = abs(_mean(parts[_UNHEATED - 1][name]))
+    at_rest = abs(mean_of_known(parts[_UNHEATED - 1][name]))
     readings = np.unique(np.concatenate([part[name] for part in parts]))
     gaps = np.unique(np.diff(readings))
     steps = np.append(gaps, np.diff(gaps))
@@ -110,7 +111,10 @@ def _fixed_error(reduction: Reduction, parts: Parts, name: str) -> float:
 def _by_wall(reduction: Reduction, parts: Parts) -> Iterator[Zero]:
     walls = reduction.wall_channels
     before, last = (
-        {name: _mean(np.concatenate([part[name] for part in some])) for name in reduction.uses}
+        {
+            name: mean_of_known(np.concatenate([part[name] for part in some]))
+            for name in reduction.uses
+        }
         for some in (parts[-8:-4], parts[-4:])
     )
     earlier, wall = (sum(means[name] for name in walls) / len(walls) for means in (before, last))
@@ -136,7 +140,3 @@ def _bias(reduction: Reduction, names: Sequence[str], reading: float) -> float:
 
 def _known(readings: Floats) -> Floats:
     return readings[np.isfinite(readings)]
-
-
-def _mean(known: Floats) -> float:
-    return float(known.mean()) if known.size else nan

@@ -31,6 +31,8 @@ _OVER_THE_SENSORS = 3.0
 _FALL, _SHED_TO = 1.0, 0.85
 _BEFORE_ONSET = 0.3
 """Of Zuber's value. More heat at a late onset can take the wall straight to film boiling."""
+_CONDENSER_LAG = 10.0
+"""Seconds that a condenser and its valve usually take to answer."""
 
 Watts = TypeVar("Watts", float, Floats)
 
@@ -89,6 +91,11 @@ def _is_far(context: Context, hold: Hold, fit: LagFit) -> bool:
         or fit.rms(fit.rise_to_come * (1 - mean)) > criteria.wall
         or drift > (criteria.drift or inf)
     )
+
+
+def felt_by_pool(extra: float, lag: float) -> float:
+    """The part of an overdrive that the condenser must answer. A slow heater keeps the rest."""
+    return extra / max(1.0, lag / _CONDENSER_LAG)
 
 
 def may_overdrive(context: Context) -> bool:

@@ -9,6 +9,7 @@ from rigctl.control.heat.source import NO_HEAT, Heat, HeatSource
 from rigctl.control.steady.samples import SteadyInterval
 from rigctl.control.steps.hand import Hand
 from rigctl.control.steps.kinds import parts_of
+from rigctl.control.steps.overdrive import felt_by_pool
 from rigctl.control.steps.point_maker import PointMaker
 from rigctl.control.steps.pool_by_hand import HandWork, hand_work
 from rigctl.control.steps.prompts import Charge, charge_for, questions_before
@@ -40,8 +41,6 @@ from rigctl.spec.rig.reducing import reduction_for
 _AT_POINT = ("settling", "next")
 # Periods of the first rest that pass unannounced: noise alone can cause a short one.
 _QUIET_REST = 8
-_CONDENSER_LAG = 10.0
-"""Seconds that a condenser and its valve usually take to answer."""
 
 
 class Sequence:
@@ -100,10 +99,10 @@ class Sequence:
 
     @property
     def load(self) -> float:
-        """The power that the pool's loops must expect. A slow heater keeps its overdrive back."""
+        """The power that the pool's loops must expect."""
         if not self.overdrive:
             return self.power
-        return self.power + self.overdrive / max(1.0, self.window.settling.lag / _CONDENSER_LAG)
+        return self.power + felt_by_pool(self.overdrive, self.window.settling.lag)
 
     @property
     def vessel_open(self) -> bool:

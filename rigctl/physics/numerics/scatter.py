@@ -1,6 +1,6 @@
 """Scatter: of samples that are not independent, and of sensors that should agree."""
 
-from math import sqrt
+from math import nan, sqrt
 
 import numpy as np
 from scipy.special import chdtri, stdtrit
@@ -13,6 +13,12 @@ NORMAL_95 = 1.959964
 def student_95(degrees_of_freedom: float) -> float:
     """The factor from a standard error to a two-sided 95 % bound."""
     return float(stdtrit(degrees_of_freedom, 0.975))
+
+
+def mean_of_known(samples: Floats) -> float:
+    """Failed readings are left out. NaN if none is left."""
+    known = samples[np.isfinite(samples)]
+    return float(known.mean()) if known.size else nan
 
 
 def scatter_of_mean(samples: Floats) -> float:

@@ -144,6 +144,9 @@ class Loop:
     above: float = 0.0
     """Added to the saturation temperature that it follows, unless the sweep is subcooled."""
 
+    def above_at(self, subcooling: float) -> float:
+        return 0.0 if subcooling else self.above
+
 
 @dataclass(frozen=True)
 class Steady:
