@@ -15,6 +15,8 @@ _FALSE_ALARMS = 0.002
 _WIDENING = NORMAL_95
 # How many angles it takes to fit the first three harmonics, and still see one sensor part.
 _MANY_ANGLES = 10
+_LEAST_SHOWN = 0.05
+"""Of a sensor's error. A curve that leaves less in its residual would hide its fault."""
 
 
 class Variation(NamedTuple):
@@ -31,6 +33,8 @@ FLAT, ROUND_A_TUBE, OFF_THE_SMOOTH_CURVE = (
     Variation(0.06, 0.20),
     Variation(0.06, 0.10),
 )
+TOP_TO_BOTTOM = Variation(0.06, 0.25)
+"""Of sensors that lie all round a tube, where no curve can be fitted through them."""
 
 
 class Agreement:
@@ -47,10 +51,13 @@ class Agreement:
         self._middle = median(readings.values())
         self._superheat = abs(self._middle - pool)
         shapes = _shapes([angles.get(name) for name in readings])
+        if shapes.shape[1] > 1:
+            variation = TOP_TO_BOTTOM
+        while (leftover := _leftover(shapes)).diagonal().min() < _LEAST_SHOWN:
+            shapes = shapes[:, :-1]
         self._variation = OFF_THE_SMOOTH_CURVE if shapes.shape[1] > 1 else variation
-        leftover = np.eye(len(readings)) - shapes @ np.linalg.pinv(shapes, rcond=1e-6)
         self._residuals = leftover @ (np.array(list(readings.values())) - self._middle)
-        self._shown = np.sqrt(np.maximum(leftover.diagonal(), 1e-6))
+        self._shown = np.sqrt(leftover.diagonal())
         self._freedom = round(leftover.trace())
 
     def excess(self, errors: Mapping[str, float]) -> float:
@@ -81,13 +88,18 @@ def fault_factor(sensors: int) -> float:
     return float(-ndtri(_FALSE_ALARMS / (2 * sensors))) / NORMAL_95
 
 
+def _leftover(shapes: np.ndarray) -> np.ndarray:
+    """The matrix from readings to their residuals."""
+    return np.asarray(np.eye(len(shapes)) - shapes @ np.linalg.pinv(shapes, rcond=1e-6))
+
+
 def _shapes(angles: list[float | None]) -> np.ndarray:
-    """Columns that span the wall's real variation. Gravity makes top and bottom differ most."""
+    """Columns that span the wall's real variation, the greatest first: that from top to bottom."""
     columns = [np.ones(len(angles))]
     if None not in angles and len(set(angles)) > 2:
         turn = np.radians(np.array(angles, dtype=float))
         if len(set(angles)) < _MANY_ANGLES:
             columns += [np.cos(n * turn) for n in range(1, 3 if len(set(angles)) > 5 else 2)]
         else:
-            columns += [wave(n * turn) for n in (1, 2, 3) for wave in (np.cos, np.sin)]
+            columns += [wave(n * turn) for wave in (np.cos, np.sin) for n in (1, 2, 3)]
     return np.column_stack(columns)

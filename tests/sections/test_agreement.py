@@ -31,6 +31,42 @@ def test_real_variation_round_a_tube_is_no_fault(angles):
     assert ("fit residual" in result.budget) == (not angles)
 
 
+LAYOUTS = [
+    (0, 120, 240),
+    (0, 90, 270),
+    (60, 180, 300),
+    (0, 85, 95, 270),
+    (0, 90, 180, 270),
+    (0, 60, 120, 180, 240, 300),
+    (0, 80, 90, 100, 180, 270),
+    tuple(range(0, 181, 20)),
+]
+
+
+def wall_at(layout, variation):
+    angles = {f"t{at}": float(at) for at in layout}
+    reduction, values = tube(wall=dict.fromkeys(angles, 1), angles=angles)
+    values |= {name: POOL + 6 * (1 + variation * cos(radians(at))) for name, at in angles.items()}
+    return reduction, values, angles
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("kept", [0.3, 0.5, 0.7])
+def test_no_layout_of_angles_hides_a_loose_sensor(layout, kept):
+    reduction, values, angles = wall_at(layout, 0.0)
+    true = reduction.point(values).state.h
+    for name in angles:
+        result = reduction.point(values | {name: POOL + 6 * kept})
+        assert result.doubts or abs(result.state.h - true) < 2 * result.u95_h, name
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize("variation", [-0.2, 0.25])
+def test_no_layout_of_angles_takes_real_variation_for_a_fault(layout, variation):
+    reduction, values, _ = wall_at(layout, variation)
+    assert codes(reduction, values) == []
+
+
 def test_one_of_many_sensors_is_seen_among_strong_harmonics():
     angles = {f"t{i}": 15.0 * i for i in range(24)}
     reduction, values = tube(wall=dict.fromkeys(angles, 1), angles=angles)
