@@ -207,3 +207,13 @@ def test_the_bounds_of_random_rigs_hold_the_truth_about_19_times_in_20():
     # Three standard deviations of so small a sample, in which a rig's points err alike.
     assert share([point for point in points if point.is_fit], is_inside) > 0.87
     assert share(points, lambda point: not point.is_fit) < 0.08
+
+
+@pytest.mark.parametrize("seed", [1113, 1156])
+def test_a_liquid_thermometer_that_leaves_an_open_pool_is_doubted(seed):
+    rig, plan = random_rig(seed, points=2, interval=30.0, lag=5.0).load()
+    sound = rehearse(rig, plan, seed)
+    assert [point.doubts for point in sound.points] == [(), ()]
+    trial = rehearse(rig, plan, seed, [f"sensor-in-air:liquid_1@{sound.points[0].end + 1}"])
+    assert trial.points[0].doubts == ()
+    assert "pool-off-target" in trial.points[1].doubts

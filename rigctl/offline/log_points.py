@@ -37,7 +37,8 @@ def add_steady_points(
         span = judge.last_span(last)
         intervals = [reviewed(span, span.rows.start)]
     for interval in intervals:
-        record.points.append(point := _point(interval, log, reduction, rig, source, record))
+        rounded = review.with_rounding(reduction, interval.rows)
+        record.points.append(point := _point(interval, log, rounded, rig, source, record))
         spent.append(Spell("point", point.start, point.end))
     _add_account(log, spent, "pause" if last is None else "not-last", source, record)
 

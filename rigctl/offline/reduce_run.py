@@ -20,7 +20,7 @@ from rigctl.control.steady.zero import JUDGED, OFF_ZERO
 from rigctl.offline.reconverting import reconvert, unapplied
 from rigctl.offline.review import Review
 from rigctl.offline.zero_checks import with_zero_doubts
-from rigctl.physics.doubts import FAILED_NEXT, SET_POINT_CHANGED
+from rigctl.physics.doubts import FAILED_NEXT, POOL_OFF_TARGET, SET_POINT_CHANGED
 from rigctl.physics.errors import InputError
 from rigctl.physics.results import State
 from rigctl.records.crises import Crisis
@@ -41,7 +41,7 @@ _KEPT = (
     "number", "status", "fluid", "sweep", "step", "direction", "pressure_setpoint",
     "power_setpoint", "subcooling_setpoint", "specimen", "roughness", "excluded", "comment",
 )  # fmt: skip
-_KEPT_DOUBTS = (NOT_SETTLED, NOT_STEADY, SET_POINT_CHANGED, FAILED_NEXT)
+_KEPT_DOUBTS = (NOT_SETTLED, NOT_STEADY, SET_POINT_CHANGED, FAILED_NEXT, POOL_OFF_TARGET)
 """Those about how the run went, which no correction of the rig can undo."""
 
 
@@ -177,13 +177,14 @@ def _remade(
     columns = {name: column[rows] for name, column in values.items()}
     kept = [doubt for doubt in point.result.doubts if doubt.code in _KEPT_DOUBTS]
     percent = point.result.extras.get(STILL_TO_COME)
+    doubts = (*kept, *sensors.doubts(reduction, rows))
     return make_point(
-        reduction,
+        sensors.with_rounding(reduction, rows),
         times[rows],
         columns,
         remark=remark_of(point),
         still_to_come=None if percent is None else percent / 100,
-        doubts=(*kept, *sensors.doubts(reduction, rows)),
+        doubts=doubts,
         **{name: getattr(point, name) for name in _KEPT},
     )
 

@@ -54,6 +54,10 @@ class Review:
         self._seen = rows.stop
         return self._sensors.doubts(reduction, self._part(rows))
 
+    def with_rounding(self, reduction: Reduction, rows: slice) -> Reduction:
+        """For the point made of these rows, once its doubts have been asked for."""
+        return self._sensors.with_rounding(reduction, self._part(rows))
+
     def of_log(
         self, reduction: Reduction, interval: Interval, step_start: int, waits: bool
     ) -> Interval:

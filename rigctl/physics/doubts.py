@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 SET_POINT_CHANGED, FAILED_NEXT = "set-point-changed", "sensor-failed-next"
+POOL_OFF_TARGET = "pool-off-target"
 
 
 class Doubt(NamedTuple):

@@ -1,6 +1,7 @@
 """A rig's readings to a state, a series or a point, whichever of them have failed."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from math import fsum, hypot, isfinite, isnan, nan, prod, sqrt
 from operator import itemgetter
@@ -81,6 +82,12 @@ class Reduction:
         self.uses = tuple(dict.fromkeys([*self.model.channels, *(n for n, *_ in self._by_angle)]))
         """Every channel that is read, needed or not."""
         self.power_for, self.heat_flux_for = section.power_for, section.heat_flux_for
+
+    def with_errors(self, further: Mapping[str, SharedBias]) -> "Reduction":
+        """The same, with more sources in its budget."""
+        other = copy(self)
+        other.shared = {**self.shared, **further}
+        return other
 
     def t_sat_at_depth(self, pressure: float, depth: float | None = None) -> float:
         """Under this pressure and the liquid's head; by default, at the boiling surface."""

@@ -15,8 +15,12 @@ def most_warming(reduction: Reduction, pressure: float, power: float) -> float:
 
 
 def sensing_power(reduction: Reduction, pressure: float) -> float:
-    h = _LEAST_H
-    if (diameter := reduction.section.size_for_chf.diameter) and pressure > 0:
-        liquid = reduction.fluid.saturated(pressure).liquid_conductivity or _USUAL_LIQUID
-        h = max(h, _NUSSELT * liquid / diameter)
-    return h * WARMING * reduction.area
+    return max(_LEAST_H, conduction_h(reduction, pressure)) * WARMING * reduction.area
+
+
+def conduction_h(reduction: Reduction, pressure: float) -> float:
+    """With no bubbles. It is far more round a thin wire than on any larger surface."""
+    if not ((diameter := reduction.section.size_for_chf.diameter) and pressure > 0):
+        return 0.0
+    liquid = reduction.fluid.saturated(pressure).liquid_conductivity or _USUAL_LIQUID
+    return _NUSSELT * liquid / diameter

@@ -4,6 +4,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
+from random import Random
 
 from rigctl.physics.measured import Roughness
 from rigctl.spec.plan.model import Plan
@@ -36,7 +37,7 @@ class Simulator:
         by_port: dict[str, Line] = {}
         for name, instrument in rig.instruments.items():
             address = str(instrument.settings.get("address", name))
-            emulator = self.emulators[name] = create(instrument.driver, self._setup(name))
+            emulator = self.emulators[name] = create(instrument.driver, self._setup(name, seed))
             # A stand-in speaks no real protocol, so it cannot share a line.
             port = port_of(address, emulator.usual_port) if emulator.shares_its_address else name
             self.lines[name] = by_port.setdefault(port, Line(address, lambda: self.time, seed))
@@ -113,7 +114,7 @@ class Simulator:
     def _fail_journal(self) -> None:
         self.journal_fails = True
 
-    def _setup(self, name: str) -> Setup:
+    def _setup(self, name: str, seed: int) -> Setup:
         rig = self.rig
         sources = {key: source for key, source in rig.sources.items() if source.instrument == name}
         driven = {output.to for output in rig.outputs.values()}
@@ -127,6 +128,7 @@ class Simulator:
             inputs=frozenset(one.terminal for key, one in sources.items() if key not in driven),
             gauge=frozenset(one.terminal for key, one in sources.items() if key in gauge),
             demand=_demand(rig, name),
+            misalignment=Random(f"{seed} steps of {name}").uniform(-0.5, 0.5),
         )
 
 

@@ -28,9 +28,7 @@ def find_jumps(
 ) -> list[Jump]:
     """Each that is over `least`, and later than the time `after`."""
     good = np.isfinite(column)
-    # A slow instrument's reading is repeated until the next, which makes a staircase of any slope.
-    repeats = np.diff(np.flatnonzero(np.diff(column[good])))
-    stride = min(int(np.median(repeats)), _MOST_REPEATS) if repeats.size > 2 else 1
+    stride = repeats_of(column[good])
     own_times, own = times[good][::stride], column[good][::stride]
     around = max(_FEWEST_AROUND, AROUND // stride)
     if len(own) < 2 * around + 4:
@@ -61,6 +59,12 @@ def find_jumps(
             span = float(spans[0][1] - spans[0][0])
             found.append(Jump(float(own_times[place]), size, span, shared))
     return found
+
+
+def repeats_of(readings: Floats) -> int:
+    """A slow instrument's reading is repeated until the next. That makes stairs of any slope."""
+    repeats = np.diff(np.flatnonzero(np.diff(readings)))
+    return min(int(np.median(repeats)), _MOST_REPEATS) if repeats.size > 2 else 1
 
 
 def _flicker(readings: Floats) -> float:

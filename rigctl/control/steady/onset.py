@@ -4,7 +4,27 @@ from collections import deque
 from collections.abc import Iterable
 from math import inf, isnan
 
+from rigctl.physics.correlations.nucleate import natural_convection
+from rigctl.physics.errors import InputError
 from rigctl.physics.results import State
+from rigctl.reduction import Reduction
+from rigctl.reduction.sensing import conduction_h
+
+_BOILING = 4.0
+"""Times the h of natural convection, which no wall reaches before it boils."""
+
+
+def is_boiling(reduction: Reduction, state: State) -> bool:
+    """Clearly so, by its h alone."""
+    if not (state.h > 0 and state.t_wall > max(state.t_sat, state.t_pool)):
+        return False
+    excess = state.t_wall - state.t_pool
+    try:
+        still = natural_convection(reduction.fluid.saturated(state.pressure), excess)
+    except InputError:
+        return False
+    thin = conduction_h(reduction, state.pressure)
+    return bool(state.heat_flux / excess > max(_BOILING * still, 2 * thin))
 
 
 class OnsetWatch:

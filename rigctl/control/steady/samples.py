@@ -109,7 +109,7 @@ class SteadyInterval:
             *self._sensors.doubts(reduction, columns),
         )
         point = make_point(
-            reduction,
+            self._sensors.with_rounding(reduction, columns),
             self._history.times(since),
             columns,
             still_to_come=transient.share,

@@ -7,10 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from rigctl.control.steady.at_rest import ASSUMED_BIAS, Columns, RestingSensors
+from rigctl.control.steady.breaks import OF_A_STEP
 from rigctl.control.steady.jumps import AROUND, Jump, find_jumps, level
-from rigctl.physics.correlations.nucleate import natural_convection
+from rigctl.control.steady.lone import BY_RESISTANCE, Fault, LoneSensors
+from rigctl.control.steady.onset import is_boiling
+from rigctl.control.steady.rounding import MeterSteps
 from rigctl.physics.doubts import Doubt
-from rigctl.physics.errors import InputError
 from rigctl.physics.numerics.interpolation import Floats
 from rigctl.physics.results import State
 from rigctl.reduction import Reduction
@@ -19,8 +21,7 @@ JUMPED, STUCK = "sensor-jumped", "sensor-stuck"
 _LONGEST_REST = 60.0
 """Seconds that show whether a difference is an offset, or heat that is still leaving."""
 _LEAST_JUMP = 0.15
-_BOILING = 4.0
-"""Times the h of natural convection, which no wall reaches before it boils."""
+_REMEMBERED = 100
 _CLEAR_STEP = 1.2
 _OVERSHOOT = 2.0
 """K: a sensor that rose this far, and fell back at the onset of boiling, has not stuck."""
@@ -51,6 +52,10 @@ class SensorHistory:
         self._reduction, self._resting = reduction, RestingSensors(reduction, sealed)
         self._jumps: dict[str, tuple[float, float]] = {}
         """Sensor -> the sum of its jumps, and the time of the first."""
+        self._jumped_at: list[tuple[str, float]] = []
+        self._lone, self._meters = LoneSensors(reduction), MeterSteps(reduction)
+        self._breaks: list[Fault] = []
+        """Those since the last point."""
         self._stuck: dict[str, float] = {}
         """Sensor -> the reading at which it stuck."""
         self._peaks: dict[str, float] = {}
@@ -101,12 +106,32 @@ class SensorHistory:
             for jump in find_jumps(times, t_sat, walls, _LEAST_JUMP, self._watched_to):
                 if _own_under_heat(times, heat_flux, jump, held=False):
                     self._add_jump("pressure", jump)
+        self._meters.watch(columns)
+        self._watch_lone(times, columns, states)
         if len(times) > 2 * AROUND:
             self._watched_to = float(times[-AROUND - 3])
+
+    def _watch_lone(self, times: Floats, columns: Columns, states: Columns) -> None:
+        def least(name: str) -> Floats | float:
+            if name == BY_RESISTANCE and (stated := self._reduction.section.wall_resistance):
+                return _LEAST_JUMP + OF_A_STEP * self._meters.in_kelvins(stated, columns)
+            return self._least_jump(name, level(times, columns[name], -np.inf, np.inf))
+
+        last = self._last.state if self._last and self._last.boiling else None
+        for fault in self._lone.faults(times, columns, states, least, last):
+            known = (time for name, time in self._jumped_at if name == fault.name)
+            if not any(fault.start <= time + AROUND and time <= fault.end for time in known):
+                self._breaks.append(fault)
+                self._jumped_at.append((fault.name, (fault.start + fault.end) / 2))
+
+    def with_rounding(self, reduction: Reduction, columns: Columns) -> Reduction:
+        """For the point that these samples make."""
+        return self._meters.with_rounding(reduction, columns)
 
     def section_handled(self, *, opened: bool) -> None:
         """Its sensors start afresh. `opened`: the vessel was opened too."""
         self._jumps.clear()
+        self._breaks.clear()
         self._stuck.clear()
         self._last = None
         if opened:
@@ -124,10 +149,14 @@ class SensorHistory:
         used = [name for name in (*self._hot, *pool) if name in means]
         if doubt := self._resting.doubt(used, state):
             yield doubt
+        boiling, breaks, self._breaks = is_boiling(reduction, state), self._breaks, []
+        for fault in breaks if boiling else ():
+            self._add_jump(fault.name, Jump(fault.start, fault.size, 0.0, 0.0))
+        used.append(BY_RESISTANCE)
         jumps = [
             f"{'T_sat' if name == 'pressure' else name} jumped by {size:+.2f} K at {time:.0f} s"
             for name, (size, time) in self._jumps.items()
-            if name in used and abs(size) > self._least_jump(name, means[name])
+            if name in used and abs(size) > self._least_jump(name, means.get(name, 0.0))
         ]
         if jumps:
             yield Doubt(
@@ -135,7 +164,7 @@ class SensorHistory:
                 f"{' and '.join(jumps)}, while the other sensors did not move: check the "
                 "contact and the wiring",
             )
-        self._look_for_stuck(_Seen(state, means, _is_boiling(reduction, state)))
+        self._look_for_stuck(_Seen(state, means, boiling))
         if self._stuck:
             yield Doubt(
                 STUCK,
@@ -164,9 +193,10 @@ class SensorHistory:
     def _add_jump(self, name: str, jump: Jump) -> None:
         before, first = self._jumps.get(name, (0.0, jump.time))
         self._jumps[name] = (before + jump.size, first)
+        self._jumped_at = [*self._jumped_at[-_REMEMBERED:], (name, jump.time)]
 
     def _least_jump(self, name: str, reading: float) -> float:
-        if name == "pressure":
+        if name in ("pressure", BY_RESISTANCE):
             return _LEAST_JUMP
         return max(_LEAST_JUMP, self._reduction.biases[name].at(reading) or ASSUMED_BIAS)
 
@@ -176,17 +206,6 @@ def _peak(column: Floats | None) -> float:
     if column is None or len(good := column[np.isfinite(column)]) < 5:
         return -np.inf
     return float(np.lib.stride_tricks.sliding_window_view(good, 5).min(axis=1).max())
-
-
-def _is_boiling(reduction: Reduction, state: State) -> bool:
-    if not (state.h > 0 and state.t_wall > max(state.t_sat, state.t_pool)):
-        return False
-    excess = state.t_wall - state.t_pool
-    try:
-        still = natural_convection(reduction.fluid.saturated(state.pressure), excess)
-    except InputError:
-        return False
-    return state.heat_flux / excess > _BOILING * still
 
 
 def _unheated(times: Floats, heat_flux: Floats, jump: Jump) -> bool:

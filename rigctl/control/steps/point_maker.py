@@ -8,6 +8,7 @@ from rigctl.control.crisis.watch import CrisisWatch
 from rigctl.control.steady.points import with_doubt
 from rigctl.control.steps.prompts import Charge
 from rigctl.control.steps.queue import StepQueue
+from rigctl.control.steps.saturating import off_target
 from rigctl.control.steps.script import Context, Take
 from rigctl.control.steps.searching import Search
 from rigctl.control.steps.zero_check import ZeroCheck
@@ -75,6 +76,8 @@ class PointMaker:
             point = with_regime(point, self._search.last_point(step))
         else:
             point = window.point(reduction, how.since, status=how.status, **labels)
+            if doubt := off_target(context.rig, step, reduction.fluid, point.result.state):
+                point = with_doubt(point, doubt)
         if self._zero.doubt:
             point = with_doubt(point, self._zero.doubt)
         self._queue.count_in(point)

@@ -5,6 +5,7 @@ from math import isnan, nan
 
 from rigctl.control.steady.trailing import TrailingMean
 from rigctl.physics.constants import ZERO_CELSIUS
+from rigctl.physics.doubts import POOL_OFF_TARGET, Doubt
 from rigctl.physics.fluids.fluid import Fluid
 from rigctl.physics.results import State
 from rigctl.spec.plan.model import Plan, Step
@@ -13,6 +14,28 @@ from rigctl.spec.units.quantities import show
 
 # K. An open pool is ready this near its set temperature; the steady test judges the rest.
 _NEAR = 0.5
+# K, beyond the uncertainties. A loop that is this far out has lost the pool, or its thermometer.
+_LOST = 1.5
+
+
+def off_target(rig: Rig, step: Step, fluid: Fluid, state: State) -> Doubt | None:
+    """About a point whose liquid a loop should have held at the planned temperature."""
+    loops = (it for it in rig.loops.values() if it.follow and it.measure in rig.section.liquid)
+    loop, is_closed = next(loops, None), rig.vessel == "closed"
+    # The reduction itself judges a closed pool at saturation, and any pool above it.
+    if loop is None or (is_closed and not step.subcooling):
+        return None
+    goal = fluid.t_sat(state.pressure) - step.subcooling
+    below = goal - state.t_liquid
+    allowed = _LOST + fluid.u95_t_sat(state.pressure) + rig.channels[loop.measure].bias.at(goal)
+    if not (abs(below) if step.subcooling else below) > allowed:
+        return None
+    return Doubt(
+        POOL_OFF_TARGET,
+        f"the liquid is at {show(state.t_liquid, 'temperature', 4)}, not at the planned "
+        f"{show(goal, 'temperature', 4)}: check that {loop.measure} is in the liquid, and that "
+        "its loop can hold the pool",
+    )
 
 
 class Approach:

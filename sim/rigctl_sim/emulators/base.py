@@ -33,6 +33,8 @@ class Setup:
     """Those of them that read a pressure above the atmosphere's."""
     demand: tuple[float, float] = (0.0, 0.0)
     """The most volts and amperes that the rig may ask of a supply."""
+    misalignment: float = 0.0
+    """How far a supply's output steps lie from those of its meter, as a share of one step."""
 
     def mistake(self, key: str, fix: str) -> InputError:
         return InputError(f"sim.instruments.{self.name}.{key}: {fix}")

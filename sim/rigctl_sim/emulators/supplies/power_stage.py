@@ -50,6 +50,8 @@ class PowerStage:
         volts, mode = 0.0, "OFF"
         if self.on and not self.tripped:
             volts, mode = self._quantise(self.voltage_setpoint, self.rated_volts), "CV"
+            if volts > 0:
+                volts += self._owner.setup.misalignment * self.rated_volts / self._steps
             if load < math.inf:
                 most = min(self.current_limit * load, math.sqrt(self.power_limit * load))
                 if most < volts:

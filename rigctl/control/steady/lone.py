@@ -1,0 +1,69 @@
+"""Watches the sensors that have no twin on the wall to vouch for them."""
+
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from rigctl.control.steady.at_rest import Columns
+from rigctl.control.steady.breaks import Break, Surroundings, find_breaks
+from rigctl.control.steady.onset import is_boiling
+from rigctl.physics.numerics.interpolation import Floats
+from rigctl.physics.results import State
+from rigctl.reduction import Reduction
+
+BY_RESISTANCE = "the wall"
+"""Stands for the channel of a wall that is read by its resistance."""
+_STILL_HOT = 0.4
+"""Of the last point's superheat. A wall that has been cooler may have stopped boiling."""
+
+
+class Fault(NamedTuple):
+    name: str
+    start: float
+    end: float
+    size: float
+
+
+class LoneSensors:
+    """The onset of boiling and its end also move a wall suddenly. So it must boil throughout."""
+
+    def __init__(self, reduction: Reduction) -> None:
+        section = self._section = reduction.section
+        self._reduction = reduction
+        has_twins = section.sensors_alike and len(section.wall_channels) > 1
+        self.names = [BY_RESISTANCE] if section.wall_resistance else []
+        self.names += [] if has_twins else section.hot_channels
+        others = set(section.channels) - {*section.hot_channels, *section.liquid}
+        self._flows = [] if section.electric else sorted(others)
+
+    def faults(
+        self,
+        times: Floats,
+        columns: Columns,
+        states: Columns,
+        least: Callable[[str], Floats | float],
+        last: State | None,
+    ) -> Iterator[Fault]:
+        """`least` gives each one's smallest fault. `last` is the last point, if it was boiling."""
+        series = {**columns, BY_RESISTANCE: states["t_wall"]} if self.names else {}
+        names = [name for name in self.names if name in series]
+        for name in names:
+            liquid = states["t_liquid"]
+            around = Surroundings(
+                liquid if np.isfinite(liquid).any() else states["t_sat"],
+                states["power"] if self._section.electric else None,
+                [series[other] for other in names if other != name],
+                [columns[flow] for flow in self._flows if flow in columns],
+            )
+            for found in find_breaks(times, series[name], around, least(name)):
+                if found.size > 0 or self._was_boiling(states, found, last):
+                    first, final = times[found.rows][[0, -1]]
+                    yield Fault(name, float(first), float(final), found.size)
+
+    def _was_boiling(self, states: Columns, found: Break, last: State | None) -> bool:
+        row = found.rows.start
+        if self._section.self_heated or not self._section.electric:
+            return is_boiling(self._reduction, State(*(states[n][row] for n in State._fields)))
+        # A heater lags, so only a settled point shows the heat flux at the wall.
+        return bool(last and not (states["superheat"][:row] < _STILL_HOT * last.superheat).any())
