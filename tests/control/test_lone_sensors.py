@@ -42,6 +42,7 @@ def test_on_a_tube_with_a_slow_heater(steps, fault):
         (951, "sensor-loose:pyrometer=50%", 30),
         (313, "sensor-offset:voltage=1.5%", 25),
         (361, "sensor-offset:water_out=-0.36K", 25),
+        (361, "sensor-loose:water_out=30%", 60),
         (802, "sensor-offset:water_in=0.4K", 40),
         (892, "sensor-loose:chip=50%", 100),
     ],
@@ -67,7 +68,7 @@ SLIDE = -3 * -np.expm1(-(TIMES - 300).clip(0) / 5)
 
 
 def sizes(change, power=100.0, pool=0.0, neighbours=()):
-    around = Surroundings(300 + pool + 0 * TIMES, power + 0 * TIMES, neighbours, [])
+    around = Surroundings(300 + pool + 0 * TIMES, power + 0 * TIMES, neighbours)
     return [it.size for it in find_breaks(TIMES, 310 + change + NOISE, around, 0.15)]
 
 

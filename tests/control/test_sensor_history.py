@@ -107,6 +107,16 @@ def test_the_two_ends_of_a_water_heated_tube_must_agree_on_a_cold_rig(offset, st
     assert offset.partition("=")[0] in point.note
 
 
+@pytest.mark.parametrize("offset", ["", "chip=1.5K", "chip=-1.5K", "block_4=-2K"])
+def test_an_offset_is_seen_on_a_warm_block_that_is_cooling(offset):
+    rig = load_rig("copper-chip")
+    plan = load_plan("copper-chip", rig)
+    faults = [f"sensor-offset:{offset}@0"] if offset else []
+    rig = replace(rig, steady=replace(rig.steady, window=60.0))
+    (point,) = rehearse(rig, replace(plan, steps=plan.steps[3:4]), faults=faults).points
+    assert ("sensors-disagree-at-rest" in point.doubts) == bool(offset)
+
+
 def test_that_doubt_stays_when_the_run_is_reduced_again(tmp_path, monkeypatch):
     monkeypatch.setattr("rigctl.report.page.write_report", lambda *_: None)
     rig = load_rig("darabi-water")

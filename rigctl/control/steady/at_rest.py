@@ -8,6 +8,7 @@ import numpy as np
 from rigctl.physics.doubts import Doubt
 from rigctl.physics.numerics.interpolation import Floats
 from rigctl.physics.numerics.scatter import sure_change
+from rigctl.physics.numerics.trends import trend
 from rigctl.physics.results import State
 from rigctl.reduction import Reduction
 from rigctl.reduction.pool import POOL_MARGIN, above_saturation
@@ -49,14 +50,19 @@ class RestingSensors:
         names = [name for name in (*self._walls, *self._liquids) if name in columns]
         good = {name: columns[name][np.isfinite(columns[name])] for name in names}
         good = {name: column for name, column in good.items() if column.size}
-        offsets = self._apart(good)
+        beyond = {} if (offsets := self._apart(good)) else self._beyond_all(good)
+        offsets |= beyond
         off_saturation = None if offsets else self._against_saturation(columns)
         if (offsets or off_saturation) and not last:
             return False
         self._offsets, self._off_saturation = {}, None
         for name, offset in offsets.items():
-            others = np.median([_filled(times, columns[n]) for n in good if n != name], axis=0)
-            if sure_change(times, columns[name] - others) < _STILL * abs(offset):
+            peers = [n for n in good if n != name and (n in self._walls or not beyond)]
+            apart = columns[name] - np.median([_filled(times, columns[n]) for n in peers], axis=0)
+            line = trend(times, apart) if beyond else None
+            if sure_change(times, apart) < _STILL * abs(offset) or (
+                line and line.slope * offset > 0
+            ):
                 self._offsets[name] = offset
         if off_saturation:
             change = sure_change(times, self._reduction.series(columns)["superheat"])
@@ -140,6 +146,18 @@ class RestingSensors:
                 left.remove(worst)
             if offsets and len(offsets) <= max(1, len(group) // 4):
                 return offsets
+        return {}
+
+    def _beyond_all(self, readings: Columns) -> dict[str, float]:
+        """Heat that leaves a warm rig spreads its sensors. It takes none far beyond all others."""
+        means = {name: float(np.median(column)) for name, column in readings.items()}
+        walls = [name for name in self._walls if name in means]
+        for name in walls if 3 <= len(walls) < len(means) else ():
+            others = sorted((n for n in means if n != name), key=means.__getitem__)
+            nearest = others[-1] if means[name] > means[others[-1]] else others[0]
+            score, offset = self._score(name, [name, nearest], means, readings[name])
+            if score > 1 and abs(offset) > means[others[-1]] - means[others[0]]:
+                return {name: offset}
         return {}
 
     def _score(

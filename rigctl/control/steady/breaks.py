@@ -19,7 +19,7 @@ _WIDTH = 4
 _OF_EXCESS, _OF_NOISE, _OF_SWING = 0.04, 6.0, 6.0
 OF_A_STEP = 2.2
 """A reading that flickers between two steps of its converter can seem to move by both."""
-_SHARED = 1 / 4
+_SHARED, _LED = 1 / 4, 0.8
 _MOST = 20
 
 
@@ -28,10 +28,28 @@ class Surroundings(NamedTuple):
 
     pool: Floats
     power: Floats | None
-    """The heater's. With none, a bath may move the sensor smoothly at any time."""
+    """The heater's, if there is one."""
     neighbours: Sequence[Floats]
     """Temperatures that a real change would move too."""
-    flows: Sequence[Floats]
+    flows: Sequence[Floats] = ()
+    upstream: Floats | None = None
+    """A temperature that moves first and further, in any real change."""
+    bath: bool = False
+    """A bath may move the sensor smoothly at any time."""
+
+
+class _Bins(NamedTuple):
+    first: int
+    """The row at which they start."""
+    size: int
+    """The rows in each."""
+
+    def of(self, column: Floats) -> Floats:
+        end = len(column) - (len(column) - self.first) % self.size
+        return np.asarray(column[self.first : end].reshape(-1, self.size).mean(axis=1))
+
+    def rows(self, start: int, stop: int) -> slice:
+        return slice(self.first + start * self.size, self.first + stop * self.size)
 
 
 class Break(NamedTuple):
@@ -51,31 +69,32 @@ def find_breaks(
     least = np.maximum(least + 0 * times, OF_A_STEP * gaps.min() if gaps.size > 1 else 0.0)
     stride, found = repeats_of(good), list[Break]()
     # The widest first, since it takes in the whole of a slow change.
-    bins = _BINS[:1] if around.power is None else _BINS
+    bins = _BINS[:1] if around.bath else _BINS
     for count in sorted({max(stride, round(it / period)) for it in bins}, reverse=True):
-        for new in _at_scale(times, column, around, least, count):
+        # The same bins, wherever a stretch of the record starts.
+        first = -round(times[0] / period) % count
+        for new in _at_scale(times, column, around, least, _Bins(first, count)):
             if not any(_overlap(new.rows, old.rows) for old in found):
                 found.append(new)
     return found[:_MOST]
 
 
 def _at_scale(
-    times: Floats, column: Floats, around: Surroundings, least: Floats, count: int
+    times: Floats, column: Floats, around: Surroundings, least: Floats, binned: _Bins
 ) -> Iterator[Break]:
-    """`count` readings make a bin."""
-    if len(times) < count * (3 * _WIDTH + 1):
+    if len(times) < binned.rows(0, 3 * _WIDTH + 1).stop:
         return
-    bins = _binned(column, count)
+    bins = binned.of(column)
     before, during, after = _changes(bins)
     sizes, trend = during - (before + after) / 2, np.maximum(np.abs(before), np.abs(after))
     if not (known := np.isfinite(sizes)).any():
         return
     at_start = slice(_WIDTH, -2 * _WIDTH)
-    excess = np.abs(_binned(column - around.pool, count)[at_start])
-    least = _binned(least, count)[at_start]
+    excess = np.abs(binned.of(column - around.pool)[at_start])
+    least = binned.of(least)[at_start]
     if around.power is not None:
         least = np.maximum(least, _OF_EXCESS * excess)
-    spans = np.array(_changes(_binned(times, count)))
+    spans = np.array(_changes(binned.of(times)))
     clear = np.abs(sizes) > np.maximum(least, trend / 2)
     clear &= np.abs(sizes) > _OF_NOISE * _noise(bins)
     if known.sum() > 8 * _WIDTH:
@@ -83,20 +102,23 @@ def _at_scale(
         clear &= np.abs(sizes) > _OF_SWING * np.median(np.abs(sizes[known]))
     # The same trend on both sides shows that it lasts. The samples must be evenly spaced.
     clear &= (np.abs(after - before) < np.abs(sizes) / 2) & (spans.max(0) < 1.3 * spans.min(0))
+    if around.upstream is not None:
+        earlier, then, _ = _changes(binned.of(around.upstream))
+        clear &= (then - earlier) * np.sign(sizes) < _LED * np.abs(sizes)
     places = np.flatnonzero(clear & known)
     if not places.size:
         return
-    beside = [_changes(_binned(it, count)) for it in (around.pool, *around.neighbours)]
+    beside = [_changes(binned.of(it)) for it in (around.pool, *around.neighbours)]
     for run in np.split(places, np.flatnonzero(np.diff(places) > _WIDTH) + 1)[:_MOST]:
         # The last place that shows all of it lies furthest from any earlier cause.
         place = int(run[np.abs(sizes[run]) > 0.8 * np.abs(sizes[run]).max()][-1])
-        size, end = float(sizes[place]), (place + 2 * _WIDTH + 1) * count
+        size, end = float(sizes[place]), place + 2 * _WIDTH + 1
         # A neighbour may be slower, so its answer may come after the change.
         shared = [(max(b[place] / size, c[place] / size) - a[place] / size) for a, b, c in beside]
         if any(not share < _SHARED for share in shared) or not _lasts(bins[place:], size):
             continue
-        if not _was_driven(around, slice(place * count, end), size, float(excess[place])):
-            yield Break(slice((place + _WIDTH) * count, end), size)
+        if not _was_driven(around, binned.rows(place, end), size, float(excess[place])):
+            yield Break(binned.rows(place + _WIDTH, end), size)
 
 
 def _lasts(bins: Floats, size: float) -> bool:
@@ -115,10 +137,6 @@ def _was_driven(around: Surroundings, rows: slice, size: float, excess: float) -
     shares = [moved / np.abs(cause).max() for moved, cause in moves if moved]
     # The excess over the pool goes at most in proportion to either. The factor is a margin.
     return any(not 3 * share * (excess + abs(size)) < abs(size) for share in shares)
-
-
-def _binned(column: Floats, count: int) -> Floats:
-    return np.asarray(column[: len(column) // count * count].reshape(-1, count).mean(axis=1))
 
 
 def _changes(bins: Floats) -> tuple[Floats, Floats, Floats]:

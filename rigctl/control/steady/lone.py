@@ -35,7 +35,7 @@ class LoneSensors:
         self.names = [BY_RESISTANCE] if section.wall_resistance else []
         self.names += [] if has_twins else section.hot_channels
         others = set(section.channels) - {*section.hot_channels, *section.liquid}
-        self._flows = [] if section.electric else sorted(others)
+        self._flows = sorted(others)
 
     def faults(
         self,
@@ -49,17 +49,22 @@ class LoneSensors:
         series = {**columns, BY_RESISTANCE: states["t_wall"]} if self.names else {}
         names = [name for name in self.names if name in series]
         for name in names:
-            liquid = states["t_liquid"]
-            around = Surroundings(
-                liquid if np.isfinite(liquid).any() else states["t_sat"],
-                states["power"] if self._section.electric else None,
-                [series[other] for other in names if other != name],
-                [columns[flow] for flow in self._flows if flow in columns],
-            )
+            around = self._around(name, {it: series[it] for it in names}, columns, states)
             for found in find_breaks(times, series[name], around, least(name)):
                 if found.size > 0 or self._was_boiling(states, found, last):
                     first, final = times[found.rows][[0, -1]]
                     yield Fault(name, float(first), float(final), found.size)
+
+    def _around(self, name: str, lone: Columns, columns: Columns, states: Columns) -> Surroundings:
+        liquid, others = states["t_liquid"], [it for key, it in lone.items() if key != name]
+        pool = liquid if np.isfinite(liquid).any() else states["t_sat"]
+        if self._section.electric:
+            return Surroundings(pool, states["power"], others)
+        flows = [columns[flow] for flow in self._flows if flow in columns]
+        # The water comes in at the first of them.
+        if name == self.names[0]:
+            return Surroundings(pool, None, others, flows, bath=True)
+        return Surroundings(pool, None, [], flows, lone.get(self.names[0], np.nan * pool))
 
     def _was_boiling(self, states: Columns, found: Break, last: State | None) -> bool:
         row = found.rows.start

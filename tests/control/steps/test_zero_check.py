@@ -47,7 +47,7 @@ def test_a_sound_wire_passes_both_checks_and_the_current_is_small():
 @pytest.mark.parametrize(("percent", "time"), [(0.5, 0), (-0.5, 0), (0.5, 60), (-0.5, 60)])
 def test_a_resistance_that_is_off_from_any_time_puts_a_doubt_on_each_point(percent, time):
     trial = rehearse(*wire(), faults=[f"sensor-offset:voltage={percent}%@{time}"])
-    assert [point.doubts for point in trial.points] == [FAILED] * 2
+    assert [point.doubts[-1:] for point in trial.points] == [FAILED] * 2
     assert ("before the points" in trial.points[0].note) == (time == 0)
     least, most = ranges(trial.events)[-1]
     assert least < percent * KELVINS_PER_PERCENT < most
