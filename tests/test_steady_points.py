@@ -217,3 +217,12 @@ def test_a_liquid_thermometer_that_leaves_an_open_pool_is_doubted(seed):
     trial = rehearse(rig, plan, seed, [f"sensor-in-air:liquid_1@{sound.points[0].end + 1}"])
     assert trial.points[0].doubts == ()
     assert "pool-off-target" in trial.points[1].doubts
+
+
+@pytest.mark.parametrize(("seed", "fault"), [(1522, "5K@100"), (1661, "3.1K@0")])
+def test_a_reference_liquid_that_reads_above_saturation_is_doubted(seed, fault):
+    rig, plan = random_rig(seed, points=1, interval=60.0).load()
+    assert rig.section.reference == "liquid" and rig.vessel == "open"
+    assert rehearse(rig, plan, seed).points[0].doubts == ()
+    (point,) = rehearse(rig, plan, seed, [f"sensor-offset:liquid_1={fault}"]).points
+    assert "liquid-above-saturation" in point.doubts

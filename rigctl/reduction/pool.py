@@ -19,6 +19,8 @@ POOL_MARGIN = 0.2
 # Of the 95 % bound, which one sound rig in twenty passes.
 _POOL_FACTOR = 1.3
 _DEEPEST_POOL = 1.0
+_UNWATCHED = 2.0
+"""K. With the liquid as the reference, the barometer and the depth may be only roughly known."""
 
 
 def above_saturation(fluid: Fluid, state: State, temperature: float) -> float:
@@ -32,7 +34,8 @@ def above_saturation(fluid: Fluid, state: State, temperature: float) -> float:
 def _departure(model: Model, state: State, saturated: bool) -> float:
     """No liquid is much above saturation, nor below it if it is meant to be `saturated`."""
     above = above_saturation(model.fluid, state, state.t_liquid)
-    counts = saturated or (above > 0 and model.section.reference != "liquid")
+    least = _UNWATCHED if model.section.reference == "liquid" else 0.0
+    counts = saturated or above > least
     return above if counts and isfinite(above) else 0.0
 
 
@@ -46,6 +49,8 @@ def pool_misfit(
 ) -> float:
     """A 95 % bound, in K, on a further error of the pool's temperature that its sensors reveal."""
     liquids = model.section.liquid
+    if model.section.reference == "liquid" and not saturated and len(liquids) == 1:
+        return 0.0
     if model.section.reference == "liquid" and len(liquids) > 1:
         readings = np.array([means[name] for name in liquids])
         stated = sqrt(sum(biases[name].at(means[name]) ** 2 for name in liquids) / len(liquids))

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+import rigctl
 from rigctl.control.steady.breaks import Surroundings, find_breaks
 from scripts.random_rigs import random_rig, rehearse
 from tests.test_steady_points import chiou, errors
@@ -43,6 +44,7 @@ def test_on_a_tube_with_a_slow_heater(steps, fault):
         (313, "sensor-offset:voltage=1.5%", 25),
         (361, "sensor-offset:water_out=-0.36K", 25),
         (361, "sensor-loose:water_out=30%", 60),
+        (1544, "sensor-offset:water_in=-0.31K", 30),
         (802, "sensor-offset:water_in=0.4K", 40),
         (892, "sensor-loose:chip=50%", 100),
     ],
@@ -88,3 +90,17 @@ def test_what_the_rig_explains_is_no_break():
 def test_a_wall_that_swings_or_spikes_has_no_lasting_break(period):
     assert sizes(np.sin(2 * np.pi * TIMES / period)) == []
     assert sizes(9.0 * (TIMES % period == 3)) == []
+
+
+def test_a_crisis_is_no_fault_when_the_run_is_reduced_again(tmp_path, monkeypatch):
+    monkeypatch.setattr("rigctl.report.page.write_report", lambda *_: None)
+    rig = random_rig(14, kind="plate", points=2, interval=20, reach=2.0, lag=3.0)
+    (sweep,), zuber = rig.plan["sweep"], rig.zuber / 1e3
+    up, down = (
+        {"heat_flux": [f"{zuber * share:.3g} kW/m2" for share in shares]}
+        for shares in ((0.4, 0.7, 0.9, 1.1, 1.4, 1.9), (0.4, 0.2))
+    )
+    rig.plan["sweep"] = [sweep | up | {"until": "chf"}, sweep | down]
+    run = rigctl.run(*rig.load(), tmp_path / "a", sim=True, seed=14)
+    again = rigctl.open_run(rigctl.reduce_run(run.folder, out=tmp_path / "b"))
+    assert len(run.searches) == 1 and [point.doubts for point in again.points] == [()] * 5

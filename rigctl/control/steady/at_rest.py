@@ -59,10 +59,8 @@ class RestingSensors:
         for name, offset in offsets.items():
             peers = [n for n in good if n != name and (n in self._walls or not beyond)]
             apart = columns[name] - np.median([_filled(times, columns[n]) for n in peers], axis=0)
-            line = trend(times, apart) if beyond else None
-            if sure_change(times, apart) < _STILL * abs(offset) or (
-                line and line.slope * offset > 0
-            ):
+            grows = beyond and (line := trend(times, apart)) and line.slope * offset > 0
+            if grows or sure_change(times, apart) < _STILL * abs(offset):
                 self._offsets[name] = offset
         if off_saturation:
             change = sure_change(times, self._reduction.series(columns)["superheat"])

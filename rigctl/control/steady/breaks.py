@@ -20,6 +20,8 @@ _OF_EXCESS, _OF_NOISE, _OF_SWING = 0.04, 6.0, 6.0
 OF_A_STEP = 2.2
 """A reading that flickers between two steps of its converter can seem to move by both."""
 _SHARED, _LED = 1 / 4, 0.8
+_EVEN = 1.3
+"""The longest of three spans over the shortest. Beyond it, the record has a gap."""
 _MOST = 20
 
 
@@ -100,8 +102,10 @@ def _at_scale(
     if known.sum() > 8 * _WIDTH:
         # A wall that boils by fits swings all the time.
         clear &= np.abs(sizes) > _OF_SWING * np.median(np.abs(sizes[known]))
-    # The same trend on both sides shows that it lasts. The samples must be evenly spaced.
-    clear &= (np.abs(after - before) < np.abs(sizes) / 2) & (spans.max(0) < 1.3 * spans.min(0))
+    clear &= spans.max(0) < _EVEN * spans.min(0)
+    if not around.bath:
+        # A real response bends, and so has another trend on each side.
+        clear &= np.abs(after - before) < np.abs(sizes) / 2
     if around.upstream is not None:
         earlier, then, _ = _changes(binned.of(around.upstream))
         clear &= (then - earlier) * np.sign(sizes) < _LED * np.abs(sizes)
@@ -117,6 +121,8 @@ def _at_scale(
         shared = [(max(b[place] / size, c[place] / size) - a[place] / size) for a, b, c in beside]
         if any(not share < _SHARED for share in shared) or not _lasts(bins[place:], size):
             continue
+        if around.bath and not _is_sharp(bins[place:], size):
+            continue
         if not _was_driven(around, binned.rows(place, end), size, float(excess[place])):
             yield Break(binned.rows(place + _WIDTH, end), size)
 
@@ -126,6 +132,12 @@ def _lasts(bins: Floats, size: float) -> bool:
     early, late = bins[: _WIDTH + 1], bins[2 * _WIDTH : 3 * _WIDTH + 1]
     slope = np.median([np.diff(early), np.diff(late)])
     return bool((np.median(late) - np.median(early) - 2 * _WIDTH * slope) / size > 0.6)
+
+
+def _is_sharp(bins: Floats, size: float) -> bool:
+    """Whether most of it came between two bins."""
+    moves = np.diff(bins[: 3 * _WIDTH + 1]) / size
+    return bool((moves[1:-1] - np.maximum(moves[:-2], moves[2:])).max() > 0.6)
 
 
 def _was_driven(around: Surroundings, rows: slice, size: float, excess: float) -> bool:

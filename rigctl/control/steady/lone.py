@@ -14,6 +14,8 @@ from rigctl.reduction import Reduction
 
 BY_RESISTANCE = "the wall"
 """Stands for the channel of a wall that is read by its resistance."""
+_DRY = 15.0
+"""K above the superheat of a point."""
 _STILL_HOT = 0.4
 """Of the last point's superheat. A wall that has been cooler may have stopped boiling."""
 
@@ -23,6 +25,12 @@ class Fault(NamedTuple):
     start: float
     end: float
     size: float
+    hottest: float
+    """The greatest superheat in its stretch of the record."""
+
+    def is_crisis(self, *points: State) -> bool:
+        """The wall was dry between these points, which explains any change."""
+        return self.hottest > max(point.superheat for point in points) + _DRY
 
 
 class LoneSensors:
@@ -51,9 +59,10 @@ class LoneSensors:
         for name in names:
             around = self._around(name, {it: series[it] for it in names}, columns, states)
             for found in find_breaks(times, series[name], around, least(name)):
-                if found.size > 0 or self._was_boiling(states, found, last):
+                if found.size > 0 or around.bath or self._was_boiling(states, found, last):
                     first, final = times[found.rows][[0, -1]]
-                    yield Fault(name, float(first), float(final), found.size)
+                    hottest = float(np.fmax.reduce(states["superheat"]))
+                    yield Fault(name, float(first), float(final), found.size, hottest)
 
     def _around(self, name: str, lone: Columns, columns: Columns, states: Columns) -> Surroundings:
         liquid, others = states["t_liquid"], [it for key, it in lone.items() if key != name]

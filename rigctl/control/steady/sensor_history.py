@@ -151,7 +151,8 @@ class SensorHistory:
             yield doubt
         boiling, breaks, self._breaks = is_boiling(reduction, state), self._breaks, []
         for fault in breaks if boiling else ():
-            self._add_jump(fault.name, Jump(fault.start, fault.size, 0.0, 0.0))
+            if not fault.is_crisis(state, self._last.state if self._last else state):
+                self._add_jump(fault.name, Jump(fault.start, fault.size, 0.0, 0.0))
         used.append(BY_RESISTANCE)
         jumps = [
             f"{'T_sat' if name == 'pressure' else name} jumped by {size:+.2f} K at {time:.0f} s"
