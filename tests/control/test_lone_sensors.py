@@ -7,6 +7,8 @@ import pytest
 
 import rigctl
 from rigctl.control.steady.breaks import Surroundings, find_breaks
+from rigctl.offline.review import Review
+from rigctl.spec.rig.reducing import reduction_for
 from scripts.random_rigs import random_rig, rehearse
 from tests.test_steady_points import chiou, errors
 
@@ -62,6 +64,25 @@ def test_boiling_that_starts_stops_and_starts_again_is_no_fault(lag):
     # Each low step is natural convection, and each high one has boiled.
     assert [truth.h > 1000 for truth in trial.truths] == [False, True, False, True]
     assert not any("sensor-jumped" in point.doubts for point in trial.points)
+
+
+def test_boiling_that_stops_between_two_points_is_no_fault():
+    rig, plan = chiou((2, 11, 2), {"window": 30.0}, onset_superheat=14.0, heater_lag=60.0)
+    rig = replace(rig, section=replace(rig.section, wall={"wall_top": 1.0}, angles={}, liquid=()))
+    steps = tuple(replace(it, target=200.0) if it.target < 5e3 else it for it in plan.steps)
+    samples = []
+    trial = rehearse(rig, replace(plan, steps=steps), watch=lambda _, it: samples.append(it))
+    times = np.array([it.time for it in samples])
+    values, states = (
+        {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        for rows in ([it.values for it in samples], [it.derived for it in samples])
+    )
+    reduction = reduction_for(rig)
+    review = Review(reduction, times, values, states, 30.0)
+    # As in a log, where the low step was too short to give a point.
+    for point in trial.points[::2]:
+        rows = slice(*np.searchsorted(times, [point.start, point.end]))
+        assert list(review.doubts(reduction, rows)) == []
 
 
 TIMES = np.arange(600.0)

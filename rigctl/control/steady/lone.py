@@ -59,7 +59,7 @@ class LoneSensors:
         for name in names:
             around = self._around(name, {it: series[it] for it in names}, columns, states)
             for found in find_breaks(times, series[name], around, least(name)):
-                if found.size > 0 or around.bath or self._was_boiling(states, found, last):
+                if around.bath or self._boils(states, found, last):
                     first, final = times[found.rows][[0, -1]]
                     hottest = float(np.fmax.reduce(states["superheat"]))
                     yield Fault(name, float(first), float(final), found.size, hottest)
@@ -75,9 +75,14 @@ class LoneSensors:
             return Surroundings(pool, None, others, flows, bath=True)
         return Surroundings(pool, None, [], flows, lone.get(self.names[0], np.nan * pool))
 
-    def _was_boiling(self, states: Columns, found: Break, last: State | None) -> bool:
-        row = found.rows.start
-        if self._section.self_heated or not self._section.electric:
+    def _boils(self, states: Columns, found: Break, last: State | None) -> bool:
+        """On the break's hotter side: before a fall, or after a rise."""
+        rose, electric = found.size > 0, self._section.electric
+        row = found.rows.stop - 1 if rose else found.rows.start
+        if rose and not electric:
+            # A water sensor that reads high may take all of the heat flux away.
+            return True
+        if rose or self._section.self_heated or not electric:
             return is_boiling(self._reduction, State(*(states[n][row] for n in State._fields)))
         # A heater lags, so only a settled point shows the heat flux at the wall.
         return bool(last and not (states["superheat"][:row] < _STILL_HOT * last.superheat).any())
