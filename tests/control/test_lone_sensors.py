@@ -85,6 +85,14 @@ def test_boiling_that_stops_between_two_points_is_no_fault():
         assert list(review.doubts(reduction, rows)) == []
 
 
+@pytest.mark.parametrize(("seed", "onset"), [(3028, 15), (3056, 8), (3171, 15), (3325, 15)])
+def test_a_late_onset_is_no_fault(seed, onset):
+    rig = random_rig(seed, points=1, interval=30.0, lag=15.0)
+    rig.rig["sim"]["onset_superheat"] = f"{onset} K"
+    (point,) = rehearse(*rig.load(), seed).points
+    assert point.doubts == ()
+
+
 TIMES = np.arange(600.0)
 NOISE = np.random.default_rng(0).normal(0, 0.02, 600)
 SLIDE = -3 * -np.expm1(-(TIMES - 300).clip(0) / 5)

@@ -16,7 +16,7 @@ _BINS = (1.0, 3.0, 9.0)
 """Seconds. The readings are averaged over each in turn."""
 _WIDTH = 4
 """Bins in each of three spans: before the change, during it, and after it."""
-_OF_EXCESS, _OF_NOISE, _OF_SWING = 0.04, 6.0, 6.0
+_OF_EXCESS, _OF_NOISE, _OF_SWING = 0.05, 6.0, 6.0
 OF_A_STEP = 2.2
 """A reading that flickers between two steps of its converter can seem to move by both."""
 _SHARED, _LED = 1 / 4, 0.8
@@ -109,10 +109,12 @@ def _at_scale(
     if around.upstream is not None:
         earlier, then, _ = _changes(binned.of(around.upstream))
         clear &= (then - earlier) * np.sign(sizes) < _LED * np.abs(sizes)
+    # The wall follows a swing of the pool, but late.
+    clear &= np.ptp(_changes(binned.of(around.pool)), axis=0) < np.abs(sizes) / 2
     places = np.flatnonzero(clear & known)
     if not places.size:
         return
-    beside = [_changes(binned.of(it)) for it in (around.pool, *around.neighbours)]
+    beside = [_changes(binned.of(it)) for it in around.neighbours]
     for run in np.split(places, np.flatnonzero(np.diff(places) > _WIDTH) + 1)[:_MOST]:
         # The last place that shows all of it lies furthest from any earlier cause.
         place = int(run[np.abs(sizes[run]) > 0.8 * np.abs(sizes[run]).max()][-1])

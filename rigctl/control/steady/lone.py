@@ -75,14 +75,26 @@ class LoneSensors:
             return Surroundings(pool, None, others, flows, bath=True)
         return Surroundings(pool, None, [], flows, lone.get(self.names[0], np.nan * pool))
 
+    def may_be_onset(self, name: str, states: Columns, row: int) -> bool:
+        """About a fall of the water that leaves a tube, which cools further once the tube boils."""
+        is_outlet = not self._section.electric and name in self.names[1:]
+        return is_outlet and not self._boils_at(states, row)
+
     def _boils(self, states: Columns, found: Break, last: State | None) -> bool:
         """On the break's hotter side: before a fall, or after a rise."""
-        rose, electric = found.size > 0, self._section.electric
-        row = found.rows.stop - 1 if rose else found.rows.start
-        if rose and not electric:
+        rose, start = found.size > 0, found.rows.start
+        # An onset may be well under way where it first stands out.
+        earlier = max(0, start - 2 * (found.rows.stop - start))
+        was_boiling = self._boils_at(states, earlier) and self._boils_at(states, start)
+        if not self._section.electric:
             # A water sensor that reads high may take all of the heat flux away.
-            return True
-        if rose or self._section.self_heated or not electric:
-            return is_boiling(self._reduction, State(*(states[n][row] for n in State._fields)))
-        # A heater lags, so only a settled point shows the heat flux at the wall.
-        return bool(last and not (states["superheat"][:row] < _STILL_HOT * last.superheat).any())
+            return rose or was_boiling
+        if not self._section.self_heated:
+            # A heater lags, so only a settled point shows the heat flux at the wall.
+            if not last or (states["superheat"][:start] < _STILL_HOT * last.superheat).any():
+                return False
+            return not rose or self._boils_at(states, found.rows.stop - 1)
+        return self._boils_at(states, found.rows.stop - 1) if rose else was_boiling
+
+    def _boils_at(self, states: Columns, row: int) -> bool:
+        return is_boiling(self._reduction, State(*(states[name][row] for name in State._fields)))

@@ -94,6 +94,8 @@ class SensorHistory:
                 for jump in find_jumps(times, columns[name], beside, least, self._watched_to):
                     then = level(times, heat_flux, jump.time - 20, jump.time)
                     may_be_onset = alone and not (boiling or heat_flux[0] > 1.1 * then)
+                    before = int(np.searchsorted(times, jump.time - jump.span))
+                    may_be_onset |= self._lone.may_be_onset(name, states, before)
                     if name in self._walls and not alone and _unheated(times, heat_flux, jump):
                         self._add_jump(name, jump._replace(size=jump.size * (1 - jump.shared)))
                     elif (jump.size > 0 or not may_be_onset) and _own_under_heat(
