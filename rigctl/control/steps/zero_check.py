@@ -1,6 +1,7 @@
 """Checks a wire's or a foil's zero before its first point and after its last."""
 
 from functools import partial
+from math import inf, isnan
 
 import numpy as np
 
@@ -15,6 +16,32 @@ from rigctl.reduction.sensing import sensing_power
 from rigctl.spec.rig.model import Rig
 
 _LEAST_PART, _FEWEST_PERIODS, _SENSOR_LAGS = 2.0, 4, 0.6
+_WORSE, _MEANINGLESS = 2.0, 15.0
+"""K: over the coolest reading so far, and over the pool."""
+
+
+class _Descent:
+    """A coarse meter reads ever worse as the power falls, and may seem to show a dry wall.
+
+    So the power stops falling once the wall reads warmer with less of it.
+    """
+
+    def __init__(self) -> None:
+        self._share = self._before = self._floor = 0.0
+        self._coolest = self._latest = inf
+
+    def allows(self, share: float) -> float:
+        if share < self._share and not self._floor:
+            # Only the end of each level has settled.
+            self._before, self._coolest = self._share, min(self._coolest, self._latest)
+            self._floor = self._share if self._latest > _MEANINGLESS else 0.0
+        self._share = max(share, self._floor)
+        return self._share
+
+    def read(self, excess: float) -> None:
+        self._latest = self._latest if isnan(excess) else excess
+        if excess > self._coolest + _WORSE and not self._floor:
+            self._floor = self._before
 
 
 class ZeroCheck:
@@ -56,10 +83,12 @@ class ZeroCheck:
         end = (start := clock.time) + len(zero.SHARES) * self._part
         wait = Wait(WaitCode.ZERO, doing, lambda: max(0.0, end - clock.time))
         self._log("phase", doing, zero.CLOSING if closing else zero.OPENING)
-        samples, power = [], 0.0
+        samples, power, descent = [], 0.0, _Descent()
         while clock.time < end:
             share = zero.SHARES[int((clock.time - start) / self._part) % len(zero.SHARES)]
-            samples.append(now := (yield Hold("saturating", Heat("power", share * power), wait)))
+            heat = Heat("power", descent.allows(share) * power)
+            samples.append(now := (yield Hold("saturating", heat, wait)))
+            descent.read(now.state.t_wall - now.state.t_pool)
             if self._needs_current and not share:
                 power = min(sensing_power(reduction, now.state.pressure), context.source.most_power)
         times = np.array([it.time for it in samples])

@@ -82,6 +82,12 @@ def test_coarse_meters_raise_no_false_doubt():
         assert (trial.points[0].doubts, len(ranges(trial.events))) == ((), 2)
 
 
+@pytest.mark.parametrize(("seed", "kind"), [(8, "wire"), (115, "foil")])
+def test_a_coarse_meter_at_a_small_power_trips_nothing(seed, kind):
+    trial = rehearse(*random_rig(seed, kind=kind, points=1, interval=20).load(), seed, until=200)
+    assert trial.outcome.ending != "tripped"
+
+
 def test_a_late_doubt_is_in_the_files_and_a_correction_lifts_it(tmp_path, monkeypatch):
     monkeypatch.setattr("rigctl.report.page.write_report", lambda *_: None)
     rig, plan = wire()
