@@ -23,6 +23,11 @@ def chiou(steps, steady=None, **sim):
     return rig, replace(plan, steps=tuple(plan.steps[index] for index in steps))
 
 
+def with_one_sensor(rig):
+    """`chiou-tube` with only its top thermocouple, and none in the liquid."""
+    return replace(rig, section=replace(rig.section, wall={"wall_top": 1.0}, angles={}, liquid=()))
+
+
 def errors(trial):
     pairs = zip(trial.points, trial.truths, strict=True)
     return [abs(point.result.state.h - truth.h) / point.result.u95_h for point, truth in pairs]

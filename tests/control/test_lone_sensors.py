@@ -10,13 +10,19 @@ from rigctl.control.steady.breaks import Surroundings, find_breaks
 from rigctl.offline.review import Review
 from rigctl.spec.rig.reducing import reduction_for
 from scripts.random_rigs import random_rig, rehearse
-from tests.test_steady_points import chiou, errors
+from tests.test_steady_points import chiou, errors, with_one_sensor
 
 
 def lone_tube(*faults, steps, **sim):
     rig, plan = chiou(steps, {"window": 30.0}, **sim)
-    section = replace(rig.section, wall={"wall_top": 1.0}, angles={}, liquid=())
-    return rehearse(replace(rig, section=section), plan, faults=faults)
+    return rehearse(with_one_sensor(rig), plan, faults=faults)
+
+
+def with_low_steps(steps, lag):
+    """A late onset, and a heat flux at the low steps that lets the boiling die out."""
+    rig, plan = chiou(steps, {"window": 30.0}, onset_superheat=14.0, heater_lag=lag)
+    steps = tuple(replace(it, target=200.0) if it.target < 5e3 else it for it in plan.steps)
+    return with_one_sensor(rig), replace(plan, steps=steps)
 
 
 def drawn(seed, *faults, **kind):
@@ -57,21 +63,16 @@ def test_on_other_sections(seed, fault, after_first):
 
 @pytest.mark.parametrize("lag", [3.0, 60.0])
 def test_boiling_that_starts_stops_and_starts_again_is_no_fault(lag):
-    rig, plan = chiou((11, 2, 11, 2), {"window": 30.0}, onset_superheat=14.0, heater_lag=lag)
-    section = replace(rig.section, wall={"wall_top": 1.0}, angles={}, liquid=())
-    steps = tuple(replace(it, target=200.0) if it.target < 5e3 else it for it in plan.steps)
-    trial = rehearse(replace(rig, section=section), replace(plan, steps=steps))
+    trial = rehearse(*with_low_steps((11, 2, 11, 2), lag))
     # Each low step is natural convection, and each high one has boiled.
     assert [truth.h > 1000 for truth in trial.truths] == [False, True, False, True]
     assert not any("sensor-jumped" in point.doubts for point in trial.points)
 
 
 def test_boiling_that_stops_between_two_points_is_no_fault():
-    rig, plan = chiou((2, 11, 2), {"window": 30.0}, onset_superheat=14.0, heater_lag=60.0)
-    rig = replace(rig, section=replace(rig.section, wall={"wall_top": 1.0}, angles={}, liquid=()))
-    steps = tuple(replace(it, target=200.0) if it.target < 5e3 else it for it in plan.steps)
+    rig, plan = with_low_steps((2, 11, 2), 60.0)
     samples = []
-    trial = rehearse(rig, replace(plan, steps=steps), watch=lambda _, it: samples.append(it))
+    trial = rehearse(rig, plan, watch=lambda _, it: samples.append(it))
     times = np.array([it.time for it in samples])
     values, states = (
         {name: np.array([row[name] for row in rows]) for name in rows[0]}

@@ -12,13 +12,12 @@ from rigctl.runtime.loading import load_plan, load_rig
 from rigctl.spec.plan.model import Degas
 from rigctl.spec.rig.reducing import reduction_for
 from scripts.random_rigs import rehearse
-from tests.test_steady_points import chiou
+from tests.test_steady_points import chiou, with_one_sensor
 
 
 def doubts(*faults, steps=(4, 6), degas=None, **sim):
     rig, plan = chiou(steps, {"window": 30.0}, **sim)
-    section = replace(rig.section, wall={"wall_top": 1.0}, angles={}, liquid=())
-    trial = rehearse(replace(rig, section=section), replace(plan, degas=degas), faults=faults)
+    trial = rehearse(with_one_sensor(rig), replace(plan, degas=degas), faults=faults)
     return [point.doubts for point in trial.points]
 
 

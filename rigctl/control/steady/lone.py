@@ -82,19 +82,17 @@ class LoneSensors:
 
     def _boils(self, states: Columns, found: Break, last: State | None) -> bool:
         """On the break's hotter side: before a fall, or after a rise."""
-        rose, start = found.size > 0, found.rows.start
-        # An onset may be well under way where it first stands out.
-        earlier = max(0, start - 2 * (found.rows.stop - start))
-        was_boiling = self._boils_at(states, earlier) and self._boils_at(states, start)
-        if not self._section.electric:
+        section, start, stop = self._section, found.rows.start, found.rows.stop
+        lags = section.electric and not section.self_heated
+        # Behind a heater that lags, only a settled point shows the heat flux at the wall.
+        if lags and (not last or (states["superheat"][:start] < _STILL_HOT * last.superheat).any()):
+            return False
+        if found.size > 0:
             # A water sensor that reads high may take all of the heat flux away.
-            return rose or was_boiling
-        if not self._section.self_heated:
-            # A heater lags, so only a settled point shows the heat flux at the wall.
-            if not last or (states["superheat"][:start] < _STILL_HOT * last.superheat).any():
-                return False
-            return not rose or self._boils_at(states, found.rows.stop - 1)
-        return self._boils_at(states, found.rows.stop - 1) if rose else was_boiling
+            return not section.electric or self._boils_at(states, stop - 1)
+        # An onset may be well under way where it first stands out.
+        earlier = max(0, start - 2 * (stop - start))
+        return lags or (self._boils_at(states, earlier) and self._boils_at(states, start))
 
     def _boils_at(self, states: Columns, row: int) -> bool:
         return is_boiling(self._reduction, State(*(states[name][row] for name in State._fields)))

@@ -20,12 +20,17 @@ def legend(desk):
     return [key.text for key in desk.page.curve.curve.legend.keys]
 
 
-@pytest.mark.slow
-def test_a_point_is_excluded_and_commented_on_from_the_table(desk, tmp_path):
+def open_points(desk, tmp_path):
+    """A copy of a finished run, and its table of points in the window."""
     folder = shutil.copytree(FIXTURES / "finished", tmp_path / "run")
     desk.window.attach(folder)
     desk.tab("Points")
-    table = desk.page.points.table
+    return folder, desk.page.points.table
+
+
+@pytest.mark.slow
+def test_a_point_is_excluded_and_commented_on_from_the_table(desk, tmp_path):
+    folder, table = open_points(desk, tmp_path)
     desk.until(table.rowCount)
     desk.click_cell(table, 1)
     desk.click("Exclude…")
@@ -43,10 +48,7 @@ def test_a_point_is_excluded_and_commented_on_from_the_table(desk, tmp_path):
 
 @pytest.mark.slow
 def test_a_doubt_that_comes_after_its_point_is_shown(desk, tmp_path):
-    folder = shutil.copytree(FIXTURES / "finished", tmp_path / "run")
-    desk.window.attach(folder)
-    desk.tab("Points")
-    table = desk.page.points.table
+    folder, table = open_points(desk, tmp_path)
     desk.until(lambda: column_of(table, 1) == ["steady"] * 2)
     run = open_run(folder)
     samples, (first, second) = run.samples(), run.points
